@@ -131,6 +131,7 @@ class Pair:
         assert self.floor.room == self.slow.room
 
 
+@pytest.mark.article("evidence", "Matching")
 @pytest.mark.parametrize("rulebook", MARKETS)
 def test_a_random_day_has_the_trades_books_and_room_of_the_slow_market(rulebook):
     trades = 0

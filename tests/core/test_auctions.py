@@ -31,21 +31,25 @@ def opening(rulebook, reference, book):
     return result(floor.at(OPENING[rulebook]))[0], [order.filled for order in orders]
 
 
+@pytest.mark.article("hose-2012", "Auction price (s)")
 def test_the_first_example_published_in_2007():
     book = "sell 2000 76000, sell 1000 ATO, buy 1500 84000, buy 1000 83000"
     assert opening("hose-2012", 80_000, book) == (80_000, [1_500, 1_000, 1_500, 1_000])
 
 
+@pytest.mark.article("hose-2012", "Priority")
 def test_the_second_example_published_in_2007():
     book = "sell 2000 102000, sell 2000 ATO, buy 1500 105000"
     assert opening("hose-2012", 100_000, book) == (102_000, [0, 1_500, 1_500])
 
 
+@pytest.mark.article("2025", "ATO and ATC priority")
 def test_the_example_published_by_hose_in_2025():
     book = "sell 300 41650, buy 200 41700, buy 100 41700, buy 500 ATO, sell 200 41550"
     assert opening("hose-2025", 39_000, book) == (41_700, [300, 200, 100, 200, 200])
 
 
+@pytest.mark.article("hose-2000", "45.1 a.1")
 @pytest.mark.parametrize(
     ("book", "price"),
     [
@@ -59,6 +63,7 @@ def test_the_auction_price_is_the_one_that_trades_most(rulebook, book, price):
     assert opening(rulebook, 20_000, book)[0] == price
 
 
+@pytest.mark.article("hose-2000", "45.1 a.2, a.3")
 @pytest.mark.parametrize(
     ("book", "price"),
     [
@@ -80,6 +85,7 @@ def test_in_2000_the_last_match_is_that_of_the_session_before():
     assert floor.at("15:00").trades == [(100, 20_700)]
 
 
+@pytest.mark.article("hose-2012", "Auction price (s)")
 @pytest.mark.parametrize(
     ("book", "price"),
     [
@@ -136,6 +142,7 @@ def test_ato_goes_before_every_lo_except_since_2025_an_earlier_one_at_the_limit(
     )
 
 
+@pytest.mark.article("2025", "ATO and ATC price")
 @pytest.mark.parametrize(
     ("book", "price"),
     [
@@ -154,6 +161,7 @@ def test_in_2025_ato_is_priced_at_the_best_of_a_tick_beyond_the_far_side_and_the
     assert opening("hose-2025", 20_000, book)[0] == price
 
 
+@pytest.mark.article("2025", "No limit orders")
 @pytest.mark.parametrize(("buy", "sell", "ticks"), [(200, 200, 0), (300, 200, 1), (200, 300, -1)])
 def test_in_2025_with_no_lo_the_price_moves_one_tick_toward_the_larger_side(buy, sell, ticks):
     floor = Floor("hose-2025", stock(20_000), at="09:00")
@@ -165,12 +173,14 @@ def test_in_2025_with_no_lo_the_price_moves_one_tick_toward_the_larger_side(buy,
     assert result(floor.at("14:45")) == (21_000 + 50 * ticks, 200)
 
 
+@pytest.mark.article("2025", "Auction price")
 def test_in_2025_every_better_order_must_fill():
     book = "buy 300 20500, sell 100 19500"
     assert opening("hose-2025", 20_000, book)[0] == 20_500
     assert opening("hose-2012", 20_000, book)[0] == 20_000
 
 
+@pytest.mark.article("2025", "Auction ties")
 @pytest.mark.parametrize(
     ("book", "price"),
     [
@@ -189,6 +199,7 @@ def test_in_2025_a_price_whose_own_orders_get_something_is_preferred(book, price
     assert opening("hose-2025", 20_000, book)[0] == price
 
 
+@pytest.mark.article("all", "After an auction")
 @pytest.mark.parametrize("rulebook", ["hose-2012", "hose-2019", "hose-2025"])
 def test_an_auction_cancels_its_unfilled_ato_and_keeps_its_unfilled_lo(rulebook):
     floor = Floor(rulebook, at="09:00")
@@ -198,6 +209,7 @@ def test_an_auction_cancels_its_unfilled_ato_and_keeps_its_unfilled_lo(rulebook)
     assert (cancelled.reason, floor.book) == ("auction_ended", ([(25_000, 100)], []))
 
 
+@pytest.mark.article("all", "Both sides")
 @pytest.mark.parametrize("rulebook", OPENING)
 def test_one_account_may_not_enter_both_sides_of_an_auction(rulebook):
     floor = Floor(rulebook, stock(symbol="BBB"), stock(), at="09:00")
@@ -219,6 +231,7 @@ def test_an_order_carried_into_an_auction_or_cancelled_in_it_does_not_bar_the_ot
     assert floor.sell(100, 25_500, BUYER).code == "OK"
 
 
+@pytest.mark.article("2025", "Odd lots")
 def test_odd_lots_have_an_auction_of_their_own():
     floor = Floor("hose-2025", at="09:00")
     enter_all(floor, "buy 100 25500, sell 100 25500, buy 30 24000, sell 50 24000")
@@ -230,6 +243,7 @@ def test_odd_lots_have_an_auction_of_their_own():
     assert floor.security.last == 25_500
 
 
+@pytest.mark.article("2025", "Restricted")
 def test_a_restricted_security_has_an_auction_every_fifteen_minutes():
     floor = Floor("hose-2025", stock(status="restricted"), at="09:15")
     minutes = [*range(9 * 60 + 15, 11 * 60 + 30, 15), *range(13 * 60, 14 * 60 + 30, 15)]
@@ -260,6 +274,7 @@ def test_restricted_changes_nothing_where_the_rulebook_does_not_define_it():
     assert Floor("hnx-2025", stock(status="restricted")).trade(100, 25_000).trades
 
 
+@pytest.mark.article("2025", "PLO")
 def test_plo_collects_until_1455_then_matches_in_time_order_at_the_close():
     floor = Floor("hnx-2025", at="14:30")
     enter_all(floor, "buy 100 25300, sell 200 25300")

@@ -28,6 +28,8 @@ ALLOWED = {
 } | {name: ["cut", "raise", "price"] for name in KRX}
 
 
+@pytest.mark.article("upcom-2013", "23.2")
+@pytest.mark.article("2025", "Amendment")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_each_era_allows_its_own_amendments(rulebook):
     floor = Floor(rulebook)
@@ -36,6 +38,7 @@ def test_each_era_allows_its_own_amendments(rulebook):
         assert code == ("OK" if name in ALLOWED[rulebook] else "AMEND_NOT_ALLOWED"), name
 
 
+@pytest.mark.article("upcom-2013", "23.2")
 @pytest.mark.parametrize(
     ("steps", "keeps_priority"),
     [
@@ -63,6 +66,7 @@ def test_a_cut_together_with_a_new_price_loses_priority():
     assert (first.filled, second.filled) == (0, 100)
 
 
+@pytest.mark.article("hose-2000", "46.3, what")
 def test_in_2000_a_new_account_keeps_the_priority():
     floor = Floor("hose-2000")
     first, _ = (floor.buy(100, 25_000).order for _ in range(2))
@@ -80,6 +84,7 @@ def test_in_2000_a_new_account_may_not_put_it_on_both_sides():
     assert floor.sell(100, 25_500, BUYER).code == "OK"
 
 
+@pytest.mark.article("hose-2000", "46.3, when")
 def test_in_2000_an_order_changes_only_while_none_of_it_has_executed(tmp_path):
     (tmp_path / "hourly.toml").write_text(
         'extends = "hose-2000"\nphases = [{ name = "auction", hours = "08:00-15:00", '
@@ -96,6 +101,7 @@ def test_in_2000_an_order_changes_only_while_none_of_it_has_executed(tmp_path):
     assert floor.cancel(untouched).code == "OK"
 
 
+@pytest.mark.article("upcom-2013", "23.1")
 @pytest.mark.parametrize("rulebook", [name for name in RULEBOOKS if name != "hose-2000"])
 def test_the_unexecuted_part_can_be_cancelled_and_a_filled_order_cannot(rulebook):
     floor = Floor(rulebook)
@@ -144,6 +150,7 @@ def test_an_amended_price_trades_at_once_under_the_new_id():
     assert (trade.price, trade.buy.cl_ord_id) == (25_100, name)
 
 
+@pytest.mark.article("hose-2012", "Changes (s)")
 def test_in_2012_an_auction_cancels_only_orders_from_an_earlier_phase():
     floor = Floor("hose-2012", at="09:00")
     carried = floor.buy(100, 25_000).order
@@ -169,6 +176,7 @@ def test_an_id_has_at_most_64_bytes(length, code):
     assert Floor("hose-2025").buy(100, 25_000, name="x" * length).code == code
 
 
+@pytest.mark.article("hose-2019", "Cancellation")
 @pytest.mark.parametrize(
     ("rulebook", "instrument", "auctions"),
     [
@@ -227,6 +235,7 @@ def test_a_mass_cancel_takes_only_what_the_rules_let_it():
     assert floor.do(CancelAll("BROKER1", "Q2", "AAA")).code == "CANCEL_NOT_ALLOWED"
 
 
+@pytest.mark.article("hose-2000", "47")
 @pytest.mark.parametrize(
     ("account", "flag"),
     [

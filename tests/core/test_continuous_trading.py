@@ -9,6 +9,7 @@ from vnxsim.core.events import Cancelled, Repriced, Trade
 ODD_LOT_MARKETS = ["hose-2025", "hnx-2025", "upcom-2013", "upcom-2025"]
 
 
+@pytest.mark.article("all", "Priority")
 def test_the_better_price_goes_first_then_the_earlier_order():
     floor = Floor("hose-2025")
     worse, first, second = (floor.sell(100, price).sequence for price in (25_100, 25_000, 25_000))
@@ -23,6 +24,7 @@ def test_a_continuous_trade_is_at_the_resting_price():
     assert floor.sell(100, 23_500).trades == [(100, 26_000)]
 
 
+@pytest.mark.article("all", "MP, MTL")
 @pytest.mark.parametrize(
     ("rulebook", "side", "prices", "rests_at"),
     [
@@ -54,6 +56,7 @@ def test_a_market_order_with_nothing_opposite_is_cancelled(kind):
     assert [event.reason for event in floor.buy(100, kind).of(Cancelled)] == ["no_liquidity"]
 
 
+@pytest.mark.article("all", "MOK, MAK")
 @pytest.mark.parametrize(
     ("kind", "quantity", "filled", "status"),
     [
@@ -82,6 +85,7 @@ def test_one_account_may_take_both_sides_in_continuous_trading():
     assert Floor("hose-2025").trade(100, 25_000, SELLER, SELLER).trades == [(100, 25_000)]
 
 
+@pytest.mark.article("upcom-2013", "14.3")
 @pytest.mark.parametrize("rulebook", ODD_LOT_MARKETS)
 def test_odd_lots_trade_in_a_book_of_their_own(rulebook):
     floor = Floor(rulebook)
@@ -107,6 +111,7 @@ def test_an_odd_lot_is_lo_only(rulebook, time, kind):
     assert Floor(rulebook, at=time).buy(99, kind).code == "ORDER_TYPE_NOT_ALLOWED"
 
 
+@pytest.mark.article("all", "Odd lots and deals")
 @pytest.mark.parametrize("rulebook", ODD_LOT_MARKETS)
 def test_odd_lots_and_deals_set_neither_the_last_price_nor_the_reference(rulebook):
     floor = Floor(rulebook)
@@ -118,6 +123,7 @@ def test_odd_lots_and_deals_set_neither_the_last_price_nor_the_reference(ruleboo
     assert floor.security.reference == 25_200
 
 
+@pytest.mark.article("upcom-2013", "14.3, wide band")
 @pytest.mark.parametrize("status", ["new", "resumed"])
 @pytest.mark.parametrize("rulebook", ODD_LOT_MARKETS)
 def test_on_a_wide_band_day_odd_lots_wait_for_a_round_lot_trade(rulebook, status):

@@ -29,6 +29,9 @@ def withdraw(floor, proposal, session="BROKER2"):
     return floor.do(WithdrawDeal(session, floor.name(), str(proposal.sequence)))
 
 
+@pytest.mark.article("hose-2000", "45.1 b")
+@pytest.mark.article("hose-2012", "2 b")
+@pytest.mark.article("upcom-2013", "14.2")
 @pytest.mark.parametrize(("rulebook", "kind"), TAKEN)
 def test_a_deal_has_a_smallest_size_and_no_lot(rulebook, kind):
     floor = Floor(rulebook, stock(kind=kind))
@@ -37,6 +40,7 @@ def test_a_deal_has_a_smallest_size_and_no_lot(rulebook, kind):
         assert floor.deal(size, 25_000).code == expected, size
 
 
+@pytest.mark.article("hose-2000", "50.2 b")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_negotiated_price_is_any_whole_dong_within_the_limits(rulebook):
     floor = Floor(rulebook)
@@ -46,6 +50,7 @@ def test_a_negotiated_price_is_any_whole_dong_within_the_limits(rulebook):
     assert codes == ["PRICE_BELOW_FLOOR", "OK", "OK", "OK", "PRICE_ABOVE_CEILING"]
 
 
+@pytest.mark.article("2025", "Deals")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_the_seller_starts_a_deal_and_since_2025_either_side(rulebook):
     floor = Floor(rulebook)
@@ -54,6 +59,7 @@ def test_the_seller_starts_a_deal_and_since_2025_either_side(rulebook):
     assert floor.deal(20_000, 25_000, "buy").code == expected
 
 
+@pytest.mark.article("upcom-2013", "20.2, 20.3")
 def test_a_deal_names_both_accounts_and_executes_only_when_the_buyer_confirms():
     floor = Floor("upcom-2013")
     assert floor.propose(150, 25_001, buyer="").code == "INVALID_ACCOUNT"
@@ -107,6 +113,7 @@ def test_an_unanswered_deal_lapses_when_negotiation_ends():
     assert floor.answer(proposal).code == "TOO_LATE"
 
 
+@pytest.mark.article("upcom-2011", "18.4")
 @pytest.mark.parametrize("status", ["new", "resumed"])
 @pytest.mark.parametrize("rulebook", ["upcom-2011", "upcom-2013", *KRX])
 def test_on_a_wide_band_day_negotiation_waits_for_a_round_lot_trade(rulebook, status):
@@ -118,6 +125,7 @@ def test_on_a_wide_band_day_negotiation_waits_for_a_round_lot_trade(rulebook, st
     assert floor.deal(20_000, 25_000).code == "OK"
 
 
+@pytest.mark.article("upcom-2013", "20.1")
 @pytest.mark.parametrize("to", [(), ("BROKER1",)])
 def test_an_advertisement_goes_to_one_counterparty_or_by_default_to_all(to):
     floor = Floor("upcom-2013")

@@ -17,6 +17,7 @@ def with_room(rulebook, room, **more):
     return Floor(rulebook, stock(foreign_room=room), **more)
 
 
+@pytest.mark.article("hose-2000", "45.2 a")
 def test_the_room_is_published_each_day_and_at_each_change():
     floor = with_room("hose-2000", 500)
     assert floor.opening.of(LimitsSet)[0].foreign_room == 500
@@ -26,6 +27,7 @@ def test_the_room_is_published_each_day_and_at_each_change():
     assert floor.later(2).of(LimitsSet)[0].foreign_room == 300
 
 
+@pytest.mark.article("hose-2000", "45.2 c")
 def test_an_auction_fills_foreigners_in_priority_up_to_the_room_and_cancels_the_rest():
     floor = with_room("hose-2000", 300)
     buyers = (FOREIGNER, OTHER_FOREIGNER, FOREIGNER, "001C000001")
@@ -90,6 +92,7 @@ def test_room_below_a_lot_is_left_for_odd_lots():
     assert (floor.room, odd.status) == (0, "cancelled")
 
 
+@pytest.mark.article("hose-2000", "45.2 b")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_foreign_sale_returns_its_room_on_the_morning_that_it_settles(rulebook):
     """Sold on Wednesday; Thursday is a holiday; T+2 is Monday, and T+3 Tuesday."""
@@ -101,6 +104,7 @@ def test_a_foreign_sale_returns_its_room_on_the_morning_that_it_settles(rulebook
     assert floor.room == 200
 
 
+@pytest.mark.article("all", "Foreign deals")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_deal_takes_or_returns_room_unless_both_sides_are_foreign(rulebook):
     floor = with_room(rulebook, 20_000)
@@ -129,6 +133,7 @@ def test_before_2025_a_deal_that_takes_the_last_of_the_room_cancels_foreign_buys
     assert order.status == "cancelled"
 
 
+@pytest.mark.article("2025", "Foreign room")
 @pytest.mark.parametrize("rulebook", KRX)
 def test_since_2025_room_is_taken_on_entry_and_nothing_is_cancelled_at_zero(rulebook):
     floor = with_room(rulebook, 300)

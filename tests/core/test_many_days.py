@@ -26,6 +26,7 @@ def pass_sessions(floor, count):
         floor.later(3 if floor.exchange.today.weekday() == 4 else 1)
 
 
+@pytest.mark.article("hose-2000", "43")
 def test_in_2000_the_market_opens_on_monday_wednesday_and_friday_except_holidays():
     floor, open_days = Floor("hose-2000", holidays=[date(2026, 12, 30)]), []
     for _ in range(12):
@@ -46,6 +47,7 @@ def test_the_next_reference_is_the_close(rulebook):
     assert floor.security.reference == 24_500
 
 
+@pytest.mark.article("upcom-2011", "18.1, 18.2")
 @pytest.mark.parametrize(
     ("trades", "reference"),
     [
@@ -86,6 +88,7 @@ def test_with_no_trade_the_reference_stays(rulebook):
     assert floor.security.reference == 25_500
 
 
+@pytest.mark.article("all", "Wide band")
 @pytest.mark.parametrize("status", ["new", "resumed"])
 @pytest.mark.parametrize("rulebook", [name for name in RULEBOOKS if name != "hose-2000"])
 def test_the_wide_band_lasts_until_the_end_of_the_first_day_with_a_round_lot_trade(
@@ -101,6 +104,7 @@ def test_the_wide_band_lasts_until_the_end_of_the_first_day_with_a_round_lot_tra
     assert floor.limits == Floor(rulebook).limits
 
 
+@pytest.mark.article("upcom-2011", "18.3")
 def test_a_new_listing_starts_on_its_day_at_the_reference_given():
     floor = Floor("upcom-2011", stock(12_000, status="new", listing_date=date(2027, 3, 1)))
     floor.at("2027-02-26T10:00")
@@ -109,6 +113,7 @@ def test_a_new_listing_starts_on_its_day_at_the_reference_given():
     assert (floor.buy(100, 16_800).code, floor.limits) == ("OK", (12_000, 16_800, 7_200))
 
 
+@pytest.mark.article("upcom-2011", "17.2")
 @pytest.mark.parametrize(("idle", "wide"), [(25, False), (26, True)])
 @pytest.mark.parametrize("rulebook", UPCOM)
 def test_the_wide_band_returns_after_more_than_25_sessions_with_no_trade(rulebook, idle, wide):
@@ -149,6 +154,7 @@ def test_only_upcom_counts_idle_sessions(rulebook):
     assert floor.limits == Floor(rulebook).limits
 
 
+@pytest.mark.article("upcom-2011", "18.5")
 @pytest.mark.parametrize(
     ("actions", "reference"),
     [
@@ -178,6 +184,7 @@ def test_the_ex_rights_reference_takes_out_dividends_and_rights(actions, referen
     assert floor.security.reference == reference
 
 
+@pytest.mark.article("upcom-2011", "18.5.1, 18.5.2")
 @pytest.mark.parametrize(
     ("actions", "reference"),
     [
@@ -194,6 +201,7 @@ def test_convertible_bonds_and_rights_priced_above_the_share_adjust_nothing(acti
     assert floor.security.reference == reference
 
 
+@pytest.mark.article("upcom-2011", "18.6")
 @pytest.mark.parametrize(
     ("ratio", "limits"), [("3", (10_000, 11_000, 9_000)), ("0.5", (60_000, 66_000, 54_000))]
 )

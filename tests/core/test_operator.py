@@ -75,6 +75,7 @@ def test_a_closing_auction_missed_in_a_halt_does_not_run_after_the_close(resumed
     assert floor.trade(100, "PLO").trades == [(100, 25_000)]
 
 
+@pytest.mark.article("upcom-2011", "18.7")
 def test_the_operator_can_set_a_reference_and_orders_outside_the_new_limits_are_cancelled():
     floor = Floor("upcom-2011")
     outside, inside = floor.buy(100, 26_900).order, floor.buy(100, 27_000).order

@@ -62,12 +62,17 @@ def listed(rulebook, kind, reference=25_000):
     return Floor(rulebook, stock(), instrument)
 
 
+@pytest.mark.article("hose-2000", "50.1")
+@pytest.mark.article("hose-2012", "2 a")
+@pytest.mark.article("upcom-2013", "14.1")
 @pytest.mark.parametrize(("rulebook", "kind"), QUANTITIES)
 def test_a_quantity_is_whole_lots_up_to_the_largest_order(rulebook, kind):
     floor, expected = listed(rulebook, kind), QUANTITIES[rulebook, kind]
     assert {quantity: floor.buy(quantity, 25_000).code for quantity in expected} == expected
 
 
+@pytest.mark.article("hose-2000", "50.2 a")
+@pytest.mark.article("hose-2019", "Unit, tick")
 @pytest.mark.parametrize(("rulebook", "kind"), TICKS)
 def test_a_price_is_on_the_tick_of_its_own_level(rulebook, kind):
     for reference, (on, off) in TICKS[rulebook, kind].items():
@@ -76,6 +81,9 @@ def test_a_price_is_on_the_tick_of_its_own_level(rulebook, kind):
         assert {price: floor.buy(100, price).code for price in expected} == expected
 
 
+@pytest.mark.article("hose-2000", "51")
+@pytest.mark.article("hose-2012", "3")
+@pytest.mark.article("upcom-2011", "17.1, 17.2")
 @pytest.mark.parametrize(
     ("rulebook", "kind", "status", "ceiling", "floor_price"),
     [
@@ -115,6 +123,8 @@ def test_a_price_at_a_limit_is_taken_and_one_tick_past_it_is_not(
         assert enter(100, floor_price - tick).code == "PRICE_BELOW_FLOOR"
 
 
+@pytest.mark.article("hose-2012", "3, bonds")
+@pytest.mark.article("upcom-2011", "17.3")
 @pytest.mark.parametrize("status", ["normal", "new"])
 @pytest.mark.parametrize(
     "rulebook",
@@ -127,6 +137,7 @@ def test_a_bond_has_no_band(rulebook, status):
     assert floor.deal(20_000, 0).code == "PRICE_BELOW_FLOOR"
 
 
+@pytest.mark.article("all", "Limits")
 @pytest.mark.parametrize(
     ("rulebook", "reference", "ceiling", "floor_price"),
     [
@@ -142,6 +153,7 @@ def test_a_limit_is_rounded_inward_to_the_tick_of_the_resulting_price(
     assert Floor(rulebook, stock(reference)).limits == (reference, ceiling, floor_price)
 
 
+@pytest.mark.article("all", "Narrow limits")
 @pytest.mark.parametrize(
     ("rulebook", "reference", "ceiling", "floor_price"),
     [

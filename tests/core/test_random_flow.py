@@ -91,6 +91,7 @@ class Auditor:
         assert resting == self.open
 
 
+@pytest.mark.article("evidence", "Invariants")
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_trades_keep_to_limits_and_ticks_quantity_is_conserved_and_room_is_never_negative(
@@ -126,6 +127,7 @@ def test_foreign_room_plus_what_foreigners_hold_or_have_bid_is_constant(rulebook
     assert bought
 
 
+@pytest.mark.article("evidence", "Invariants")
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_replaying_the_steps_gives_the_same_events_even_through_snapshots(rulebook):
     # Events are encoded only at the end, so one that changed after its step would show.

@@ -53,6 +53,9 @@ def taken(floor):
     return [kind for kind, code in codes.items() if code == "OK"]
 
 
+@pytest.mark.article("hose-2000", "43, 45.1, 46.1")
+@pytest.mark.article("hose-2012", "1, 4")
+@pytest.mark.article("hose-2019", "Hours, order types")
 @pytest.mark.parametrize(("rulebook", "kind"), DAYS)
 def test_a_phase_takes_its_own_order_types_from_its_start_until_just_before_its_end(rulebook, kind):
     instrument = INSTRUMENTS.get(kind) or stock(symbol="BBB", kind=kind)
@@ -67,6 +70,7 @@ def test_a_phase_takes_its_own_order_types_from_its_start_until_just_before_its_
         assert taken(floor) == expected, f"just before {end}"
 
 
+@pytest.mark.article("all", "Phases")
 @pytest.mark.parametrize("rulebook", [name for name in RULEBOOKS if name != "hose-2000"])
 def test_nothing_is_entered_amended_or_cancelled_in_a_break(rulebook):
     floor = Floor(rulebook, at="11:29:59")
@@ -96,6 +100,7 @@ def test_nothing_trades_on_a_weekend_or_a_holiday(rulebook, day):
     assert taken(floor) == []
 
 
+@pytest.mark.article("hose-2000", "46.2")
 @pytest.mark.parametrize(
     ("rulebook", "close"),
     [(name, "14:15" if name == "hose-2012" else "15:00") for name in RULEBOOKS],

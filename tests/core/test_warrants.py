@@ -14,6 +14,7 @@ ISSUER = "001C999999"
 pytestmark = pytest.mark.parametrize("rulebook", ["hose-2019", "hose-2025"])
 
 
+@pytest.mark.article("hose-2019", "Limits")
 @pytest.mark.parametrize(
     ("ratio", "underlying", "expected"),
     [
@@ -32,6 +33,7 @@ def test_the_warrant_limits_published_on_10_february_2026(rulebook, ratio, under
     assert floor.buy(100, expected[2] - 10).code == "PRICE_BELOW_FLOOR"
 
 
+@pytest.mark.article("hose-2019", "Limits, floor")
 @pytest.mark.parametrize(("reference", "lowest"), [(370, 20), (360, 10), (350, 10), (340, 10)])
 def test_a_warrant_floor_at_or_below_zero_is_ten(rulebook, reference, lowest):
     """The share can fall 1,400, and so the warrant 350."""
@@ -50,6 +52,7 @@ def test_warrant_limits_follow_the_underlying_from_day_to_day(rulebook):
     assert floor.limits == (2_500, 2_550, 2_450)
 
 
+@pytest.mark.article("hose-2019", "First reference")
 @pytest.mark.parametrize(
     ("issue", "reference"),
     [
@@ -78,6 +81,7 @@ def test_a_first_reference_uses_the_underlying_of_the_listing_day(rulebook):
     assert floor.deal(20_000, 1_050).code == "DEAL_NOT_ALLOWED"
 
 
+@pytest.mark.article("hose-2019", "Methods")
 def test_a_warrant_has_no_negotiation_on_its_first_day(rulebook):
     floor = Floor(rulebook, stock(), warrant(status="new"))
     floor.trade(100, 1_000)
@@ -86,6 +90,7 @@ def test_a_warrant_has_no_negotiation_on_its_first_day(rulebook):
     assert floor.deal(20_000, 1_000).code == "OK"
 
 
+@pytest.mark.article("hose-2019", "Cancellation")
 def test_the_unexecuted_part_of_a_warrant_order_can_be_cancelled(rulebook):
     floor = Floor(rulebook, stock(), warrant())
     order = floor.buy(300, 1_000).order
@@ -93,6 +98,7 @@ def test_the_unexecuted_part_of_a_warrant_order_can_be_cancelled(rulebook):
     assert (floor.cancel(order).code, order.filled) == ("OK", 100)
 
 
+@pytest.mark.article("hose-2019", "Last trading day")
 @pytest.mark.parametrize(
     ("maturity", "holidays", "last_day"),
     [(25, [], 23), (28, [], 24), (29, [], 25), (29, [25, 28], 23)],
@@ -108,6 +114,7 @@ def test_the_last_trading_day_is_two_trading_days_before_maturity(
     assert floor.buy(100, 1_000).code == floor.deal(20_000, 1_000).code == "EXPIRED_INSTRUMENT"
 
 
+@pytest.mark.article("hose-2019", "Last trading day, delisted")
 def test_a_delisted_warrant_trades_until_the_day_before(rulebook):
     floor = Floor(rulebook, stock(), warrant(maturity=date(2027, 6, 1)))
     floor.do(Delist("CAAA", date(2026, 12, 28)))
@@ -117,6 +124,7 @@ def test_a_delisted_warrant_trades_until_the_day_before(rulebook):
     assert floor.buy(100, 1_000).code == "EXPIRED_INSTRUMENT"
 
 
+@pytest.mark.article("hose-2019", "Settlement")
 @pytest.mark.parametrize(
     ("strike", "ratio", "payout"),
     [(24_000, "4", "402.5"), (25_000, "3", "203.3333"), (25_610, "4", "0"), (30_000, "4", "0")],
@@ -145,6 +153,7 @@ def test_closes_from_before_the_start_count_at_the_starting_reference(rulebook):
     assert floor.later(2).of(WarrantSettled) == [WarrantSettled("CAAA", 25_400, None)]
 
 
+@pytest.mark.article("hose-2019", "Other, margin")
 def test_a_warrant_cannot_be_traded_on_margin(rulebook):
     floor = Floor(rulebook, stock(), warrant())
     assert floor.buy(100, 1_000, margin=True).code == "MARGIN_NOT_ALLOWED"
@@ -153,6 +162,7 @@ def test_a_warrant_cannot_be_traded_on_margin(rulebook):
     assert floor.buy(100, 25_000, symbol="AAA", margin=True).code == "OK"
 
 
+@pytest.mark.article("hose-2019", "Other, issuer")
 def test_the_issuer_of_the_underlying_may_not_trade_its_warrants(rulebook):
     floor = Floor(rulebook, stock(issuer_accounts=(ISSUER,)), warrant())
     outcomes = [
@@ -166,6 +176,7 @@ def test_the_issuer_of_the_underlying_may_not_trade_its_warrants(rulebook):
     assert floor.buy(100, 1_000, BUYER).code == "OK"
 
 
+@pytest.mark.article("hose-2019", "Other, foreigners")
 def test_foreigners_have_no_limit_in_warrants(rulebook):
     floor = Floor(rulebook, stock(foreign_room=0), warrant(foreign_room=0))
     assert floor.trade(500_000, 1_000, FOREIGNER).trades == [(500_000, 1_000)]

@@ -3,6 +3,8 @@
 import csv
 from datetime import date, timedelta
 
+import pytest
+
 from support.files import outside_data
 from support.floor import Floor, stock
 from support.random_flow import shipped
@@ -15,6 +17,7 @@ def rows_of(name):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.article("evidence", "Limits")
 def test_every_published_ceiling_and_floor_comes_out_exactly():
     rows = rows_of("published-limits.csv")
     markets = {row["rulebook"]: shipped(row["rulebook"]) for row in rows}
@@ -29,6 +32,7 @@ def test_every_published_ceiling_and_floor_comes_out_exactly():
     ]
 
 
+@pytest.mark.article("evidence", "References")
 def test_every_published_upcom_reference_follows_from_trades_with_its_average():
     rows = rows_of("upcom-references.csv")
     instruments = [stock(int(row["average"]), str(number)) for number, row in enumerate(rows)]
@@ -46,6 +50,7 @@ def test_every_published_upcom_reference_follows_from_trades_with_its_average():
     ]
 
 
+@pytest.mark.article("evidence", "Calendar")
 def test_the_calendar_is_open_on_exactly_the_days_with_published_prices():
     daily = {date.fromisoformat(row["date"]) for row in rows_of("upcom-references.csv")}
     traded = daily | {date.fromisoformat(row["date"]) for row in rows_of("published-limits.csv")}

@@ -1,7 +1,9 @@
 """docs/rules.md says only what is so."""
 
+import ast
 import re
 import shlex
+from collections import Counter
 
 import pytest
 from typer.testing import CliRunner
@@ -14,11 +16,17 @@ from vnxsim.config.rulebook_format import PhaseTable, RulebookFile
 PAGE = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
 RULEBOOKS = re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL)
 COMMANDS = re.findall(r"^vnxsim (.*)", PAGE, re.MULTILINE)
+# What a marker calls each section that is not about one rulebook.
+SECTIONS = {
+    "Today": "2025",
+    "Under every rulebook": "all",
+    "Checks against outside evidence": "evidence",
+}
 
 
-def cells(column):
+def cells(column, text=PAGE):
     """From each table with a column of this heading: the row's first cell and the column's."""
-    for table in re.findall(r"(?:^\|.*\n)+", PAGE, re.MULTILINE):
+    for table in re.findall(r"(?:^\|.*\n)+", text, re.MULTILINE):
         header, _, *rows = ([c.strip() for c in row.split("|")[1:]] for row in table.splitlines())
         if column in header:
             yield from ((row[0], row[header.index(column)]) for row in rows)
@@ -28,12 +36,41 @@ def names(column):
     return {name for _, cell in cells(column) for name in re.findall(r"`(\w+)`", cell)}
 
 
-def test_every_test_that_the_page_names_exists():
-    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
-    defined = {name for text in sources for name in re.findall(r"^def (test_\w+)", text, re.M)}
-    assert all("`test_" in cell for _, cell in cells("Test"))
-    assert len(names("Test")) > 50
-    assert names("Test") - defined == set()
+def articles():
+    """Each row of a rule, as a test marks it: its section's rulebook, then its first cell."""
+    for section in PAGE.split("\n## "):
+        heading = section.partition("\n")[0]
+        rulebook = SECTIONS.get(heading.partition(":")[0]) or heading.rpartition(" ")[2].strip("`")
+        for column in ("Rule", "Evidence"):
+            yield from ((rulebook, article) for article, _ in cells(column, section))
+
+
+def markers():
+    """Read from the source, so that the answer does not depend on which tests were collected."""
+    for path in (ROOT / "tests").rglob("test_*.py"):
+        if "mark.article" in (source := path.read_text(encoding="utf-8")):
+            tests = (node for node in ast.parse(source).body if is_test(node))
+            for marker in (each for test in tests for each in test.decorator_list):
+                if ast.unparse(marker).startswith("pytest.mark.article("):
+                    yield tuple(ast.literal_eval(argument) for argument in marker.args)
+
+
+def is_test(node):
+    return isinstance(node, ast.FunctionDef) and node.name.startswith("test_")
+
+
+def test_no_two_rules_have_one_name():
+    counts = Counter(articles())
+    assert len(counts) > 80
+    assert [article for article, count in counts.items() if count > 1] == []
+
+
+def test_every_article_has_a_test():
+    assert set(articles()) - set(markers()) == set()
+
+
+def test_every_marker_names_an_article():
+    assert set(markers()) - set(articles()) == set()
 
 
 def test_the_page_has_every_key_and_no_other():
