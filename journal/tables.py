@@ -1,6 +1,6 @@
 """The audit tables, as rows that stream from a journal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -107,18 +107,36 @@ def _daily(data: Path, progress: Progress | None) -> Iterator[Row]:
 
 
 def _events(data: Path, progress: Progress | None) -> Iterator[Row]:
-    sequence = 0
+    """A trade or deal has a row for each side, so that either finds it by its own name."""
+    sequence, command = 0, None
     for item in items(data, progress):
         if type(event := item.entry) is Step:
-            sequence = event.sequence
+            sequence, command = event.sequence, event.command
         elif type(event) in EVENT_TYPES:
             details = as_dict(event)
             about = details.get("order") or details.get("deal") or details.get("advertisement")
             about = about or details
-            yield (
-                *(sequence, item.record, item.time_ns, item.kind),
-                *(about.get("symbol"), about.get("session"), about.get("order_id"), details),
-            )
+            symbol = about.get("symbol")
+            if not symbol and "refusal" in details:
+                symbol = _symbol_asked(command) or symbol
+            for session, order_id in _owners(event, about):
+                yield (
+                    *(sequence, item.record, item.time_ns, item.kind),
+                    *(symbol, session, order_id, details),
+                )
+
+
+def _owners(event: object, about: dict[str, Any]) -> Iterable[tuple[str | None, int | None]]:
+    if orders := orders_in(event):
+        return [(readable(order.session), order.order_id) for order in orders]
+    if "buyer" in about:
+        return dict.fromkeys((about[side]["session"], None) for side in ("buyer", "seller"))
+    return [(about.get("session"), about.get("order_id"))]
+
+
+def _symbol_asked(command: object) -> str:
+    subject = getattr(command, "instrument", None) or getattr(command, "action", None)
+    return readable(getattr(command, "symbol", "") or getattr(subject, "symbol", ""))
 
 
 def _messages(data: Path, progress: Progress | None) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from structlog.testing import capture_logs
 
 from support import fix
 from support.journals import as_sent, audit, contents, flip, records
-from vnxsim.core.commands import AnswerDeal, Party, ProposeDeal
+from vnxsim.core.commands import AnswerDeal, Halt, Party, ProposeDeal
 from vnxsim.journal.tables import TABLES
 
 PROMISED = (
@@ -202,3 +202,27 @@ def test_a_wrong_option_is_bad_input(day, tmp_path, monkeypatch, options, told):
     result = audit("export", day.data, "trades", *options)
     assert result.exit_code == 2 and told in result.stderr
     assert contents(tmp_path) == before
+
+
+def test_a_filter_of_events_by_order_or_session_finds_both_sides_fills(day):
+    rows = as_jsonl(day.data, "events")
+    life = [row["event"] for row in rows if row["order_id"] == 2]
+    assert life == ["accepted", "trade", "replaced", "trade"]
+    trades = [row for row in rows if row["event"] == "trade"]
+    sides = [("BROKER1", 2), ("BROKER2", 3), ("BROKER1", 2), ("BROKER2", 4)]
+    assert columns(trades, "session order_id") == sides
+    assert [row["details"]["price"] for row in trades] == [25_000, 25_000, 25_050, 25_050]
+
+
+def test_events_name_a_deals_parties_and_the_symbol_of_a_refused_command(day):
+    seller, buyer = Party("BROKER2", "002C000009"), Party("BROKER1", "001C000008")
+    day.submit(ProposeDeal("d1", "HPG", "sell", 20_000, 25_500, seller, buyer))
+    day.submit(AnswerDeal("d2", 7, True, buyer))
+    day.submit(Halt("NONE"))
+    assert columns(as_jsonl(day.data, "events")[-5:], "event symbol session") == [
+        ("deal_proposed", "HPG", "BROKER1"),
+        ("deal_proposed", "HPG", "BROKER2"),
+        ("deal_executed", "HPG", "BROKER1"),
+        ("deal_executed", "HPG", "BROKER2"),
+        ("command_refused", "NONE", None),
+    ]
