@@ -1,6 +1,8 @@
 """Exchange time: nanoseconds since the Unix epoch, read as Vietnam's wall clock."""
 
+import re
 from datetime import date, datetime, timedelta, timezone
+from unicodedata import normalize
 
 SECOND_NS = 1_000_000_000
 DAY_S = 86_400
@@ -12,6 +14,21 @@ VIETNAM = timezone(timedelta(hours=7))
 _OFFSET_NS = 7 * 3600 * SECOND_NS
 _EPOCH = datetime(1970, 1, 1)
 FIRST_YEAR, LAST_YEAR = 2000, 2099
+
+_LONGEST_TIME = 64
+_DATE = r"(?:ngày )?(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?)"
+_CLOCK = (
+    r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"|\d\d? ?(?:h|g|giờ)(?: ?\d\d(?: ?(?:p|ph|phút|m|')(?: ?\d\d ?(?:s|giây)?)?)?)?"
+    r"|\d\d?(?= ?[ap]m))"
+    r"(?: ?(?P<half>am|pm|sa|ch|sáng|chiều))?"
+)
+_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (f"{_DATE}(?:,? |t){_CLOCK}", f"{_CLOCK},? {_DATE}", _DATE, _CLOCK)
+]
+# `fromisoformat` takes T14.40 for 14:00:00.40, 14:40.5 likewise, and a date's zone for its time.
+_MISREAD = re.compile(r"(?:^|[Tt ])\d\d?(?::?\d\d)?[.,]\d+(?:$|[Z+])|^\d{4}-\d\d-\d\d\+")
 
 
 def to_ns(moment: datetime) -> int:
@@ -41,18 +58,59 @@ def format_time(time_ns: int) -> str:
 
 
 def parse_time(text: str, today_ns: int | None = None) -> int:
-    """Read an ISO date and time, or a time of day on the day of `today_ns`."""
-    written = text.strip()
-    if today_ns is not None and ":" in written[:3]:
-        written = f"{date_of(today_ns)}T{'0' * (written[1:2] == ':')}{written}"
+    """Read a date, a time of day, or both in either order: as ISO 8601, or as Vietnam writes them.
+
+    `today_ns` supplies a missing day or year.
+    """
+    today = None if today_ns is None else date_of(today_ns)
     try:
-        moment = datetime.fromisoformat(written)
+        moment = datetime.fromisoformat(_as_iso(text.strip(), today))
     except ValueError:
-        example = "2026-12-21T14:45:00" if today_ns is None else "14:45 or 2026-12-21T14:45:00"
-        raise ValueError(f"{text[:64]!r} is not a time; write it like {example}") from None
+        examples = "21/12/2026 14:45 (day first) or 2026-12-21T14:45:00"
+        examples = examples if today is None else f"14:45, 14h45, {examples}"
+        raise ValueError(f"{text[:64]!r} is not a time; write it like {examples}") from None
     if not FIRST_YEAR <= moment.year <= LAST_YEAR:
         raise ValueError(f"{text!r} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     return to_ns(moment)
+
+
+def _as_iso(written: str, today: date | None) -> str:
+    if len(written) > _LONGEST_TIME or _MISREAD.search(written):
+        raise ValueError
+    words = " ".join(normalize("NFC", written).lower().split())
+    for form in _FORMS:
+        if found := form.fullmatch(words):
+            parts = found.groupdict()
+            return f"{_iso_day(parts.get('date'), today)}T{_iso_clock(parts)}"
+    if today is not None and ":" in written[:3]:  # with a zone
+        return f"{today}T{'0' * (written[1:2] == ':')}{written}"
+    return written
+
+
+def _iso_day(written: str | None, today: date | None) -> date:
+    match re.findall(r"\d+", written or ""):
+        case [year, month, day] if len(year) == 4:
+            return date(int(year), int(month), int(day))
+        case [day, month, year]:
+            return date(int(year), int(month), int(day))
+        case [day, month] if today is not None:
+            return date(today.year, int(month), int(day))
+        case [] if today is not None:
+            return today
+        case _:
+            raise ValueError
+
+
+def _iso_clock(parts: dict[str, str | None]) -> str:
+    face, half = parts.get("clock") or "0", parts.get("half")
+    whole, _, fraction = face.replace(",", ".").partition(".")
+    hour, minute, second, *_ = (*map(int, re.findall(r"\d+", whole)), 0, 0)
+    if half:
+        is_afternoon = half in ("pm", "ch", "chiều")
+        if hour > 12 and not is_afternoon:
+            raise ValueError
+        hour = hour % 12 + 12 * is_afternoon if hour < 24 else hour
+    return f"{hour:02}:{minute:02}:{second:02}.{fraction or 0}"
 
 
 def clock_face(second: int) -> str:
