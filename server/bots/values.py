@@ -21,10 +21,6 @@ _SCALE = 300  # makes an ordinary day's move about a fifth of the band
 _WIDEST_BAND_PPM = 100_000
 _BOND_BAND_PPM = 5_000
 _HIGHEST_GEARING = 5
-# It stands in for the first day's date, so a demonstration opens alike whenever it is started.
-# With this one and the default seed, HPG is offered at 25,000 or less for the first hour, which
-# the README's first trade counts on.
-_FIRST_DAY = 571
 
 
 def fair_value(state: State, security: Security, second: int, seed: int) -> int:
@@ -38,7 +34,7 @@ def _move_ppm(state: State, security: Security, second: int, seed: int) -> int:
         # At the money, a warrant moves half as far as the shares that it stands for.
         gearing = Fraction(underlying.reference, 2 * security.reference) / Fraction(warrant.ratio)
         return int(_move_ppm(state, underlying, second, seed) * min(gearing, _HIGHEST_GEARING))
-    day = f"{seed} {state.today if security.history.closes else _FIRST_DAY}"
+    day = f"{seed} {state.today}"
     own = f"{day} {security.symbol}"
     open_s = security.rules.phases[0].start_s if security.rules.phases else 0
     elapsed_s = max(second - open_s, 0)
