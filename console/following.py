@@ -89,7 +89,9 @@ class Follower:
         began = self._position
         for record in Scanner(journal.data, began):
             payload = record.decode()
-            self.history.take(payload.wall_ns, payload.time_ns, payload.entries)
+            self.history.take(
+                payload.wall_ns, payload.time_ns, payload.entries, ends_batch=record.ends_batch
+            )
             self._position = record.end
             if time.monotonic() >= slice_end_s:
                 if record.ends_batch and not self._is_wanted:

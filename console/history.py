@@ -1,9 +1,10 @@
 """What the exchange's state does not hold: recent trades and messages, within fixed bounds."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ..core.events import DealExecuted, LimitsSet, Trade
 from ..journal.entries import Entry, Note, Received, Resent, Sent
+from ..journal.stamps import Stamps
 from .message_log import MessageLog
 from .tape import Print, Tape
 
@@ -12,15 +13,18 @@ class History:
     def __init__(self) -> None:
         self.messages = MessageLog()
         self._tapes: dict[str, Tape] = {}
+        self._stamps = Stamps()
 
     def tape(self, symbol: str) -> Tape:
         if (tape := self._tapes.get(symbol)) is None:
             tape = self._tapes[symbol] = Tape()
         return tape
 
-    def take(self, wall_ns: int, time_ns: int, entries: Iterable[Entry]) -> None:
+    def take(
+        self, wall_ns: int, batch_ns: int, entries: Sequence[Entry], *, ends_batch: bool = True
+    ) -> None:
         log = self.messages.add
-        for e in entries:
+        for time_ns, e in self._stamps.of(entries, batch_ns, ends_batch=ends_batch):
             if type(e) is Sent or type(e) is Received or type(e) is Resent or type(e) is Note:
                 log(wall_ns, time_ns, e)
             elif type(e) is Trade:

@@ -43,7 +43,8 @@ class Playback:
                 return
             payload = record.decode()
             entries = _within(payload, limit, starts_batch=starts_batch)
-            self.history.take(payload.wall_ns, min(payload.time_ns, limit.time_ns), entries)
+            batch_ns = min(payload.time_ns, limit.time_ns)
+            self.history.take(payload.wall_ns, batch_ns, entries, ends_batch=record.ends_batch)
             for entry in entries:
                 self._take(entry)
             if entries is not payload.entries:
@@ -54,7 +55,7 @@ class Playback:
             rerun.take(record)
             self.position, self.time_ns = record.end, self.exchange.time_ns
             if starts_batch := record.ends_batch:
-                self.time_ns = min(payload.time_ns, limit.time_ns)
+                self.time_ns = batch_ns
                 yield
 
     def _take(self, entry: Entry) -> None:

@@ -8,23 +8,22 @@ from typing import Any, NamedTuple, cast, get_args
 from msgspec import Struct, msgpack
 from msgspec.structs import asdict
 
-from ..core.commands import Step
 from ..core.events import Event, Trade
 from ..rules.order import Order
 from . import layout
-from .entries import Entry, Sent
+from .entries import Entry
 from .layout import JournalError as JournalError
 from .scanner import MOST_HELD_BYTES, Progress, RawRecord, Scanner
+from .stamps import Stamps
 from .text import readable
 
 EVENT_TYPES: frozenset[type] = frozenset(get_args(Event))
-_OF_A_STEP = EVENT_TYPES | {Sent}
 
 
 class Item(NamedTuple):
     record: int  # the number of the record that holds it
     wall_ns: int  # real time
-    time_ns: int  # exchange time
+    time_ns: int  # exchange time, at which the entry was made
     entry: Entry
 
     @property
@@ -41,20 +40,13 @@ def items(
     data: Path, progress: Progress | None = None, containing: Collection[bytes] = ()
 ) -> Iterator[Item]:
     """With `containing`, batches that hold none of those bytes may be left undecoded."""
-    step_ns, starts_batch = 0, True
+    stamps = Stamps()
     records = iter(Scanner(data, progress=progress))
     for record in _batches_holding(containing, records) if containing else records:
-        if starts_batch:
-            step_ns = 0
-        starts_batch = record.ends_batch
         payload = record.decode()
-        number, wall_ns, batch_ns = payload.number, payload.wall_ns, payload.time_ns
-        for entry in payload.entries:
-            if type(entry) is Step:
-                step_ns = entry.time_ns
-            elif type(entry) not in _OF_A_STEP:
-                step_ns = 0
-            yield Item(number, wall_ns, step_ns or batch_ns, entry)
+        number, wall_ns, entries = payload.number, payload.wall_ns, payload.entries
+        for time_ns, entry in stamps.of(entries, payload.time_ns, ends_batch=record.ends_batch):
+            yield Item(number, wall_ns, time_ns, entry)
 
 
 def _batches_holding(

@@ -2,12 +2,16 @@ import asyncio
 import random
 from datetime import date
 
+from support.web import Api
 from vnxsim.console.decoding import describe_line, describe_message
 from vnxsim.console.following import Follower
+from vnxsim.console.history import History
 from vnxsim.console.message_log import LINES_KEPT, LONGEST_KEPT, Filter, MessageLog
 from vnxsim.console.tape import TRADES_KEPT, Print, Tape
-from vnxsim.journal.entries import Received, Sent
-from vnxsim.rules.times import SECOND_NS, parse_time
+from vnxsim.core.commands import Advance, Step
+from vnxsim.journal.entries import Note, Received, Sent
+from vnxsim.journal.reader import read_journal
+from vnxsim.rules.times import SECOND_NS, format_time, parse_time
 
 
 def names(lines):
@@ -119,3 +123,34 @@ def test_each_kind_of_refusal_is_one_problem_even_when_it_is_resent(exchange):
     client.send("D", "11=bare")
     client.send("2", "7=1|16=0")
     assert [line["type"] for line in api.get("/api/messages?problems=true")] == ["3", "9", "8"]
+
+
+def test_a_message_made_during_a_clock_jump_has_the_time_at_which_it_was_made(exchange, viewer):
+    api = exchange(start="2026-12-21T09:05:00")
+    client = api.client()
+    client.order("buy", 300, "HPG", 25000)
+    api.order("sell", 100, "HPG", 25000)
+    api.get("/api/messages")
+    api.post("/api/clock", {"to": "22/12/2026 8h30"})
+    # Accepted at once, filled as the opening auction ends, and expired with the day.
+    times = [f"2026-12-21T{face}:00" for face in ("09:05", "09:15", "15:00")]
+
+    def reports(source):
+        return [line["time"] for line in reversed(source.get("/api/messages?type=8"))]
+
+    assert reports(api) == times
+    api.stop()
+    assert reports(Api(viewer(api.data).http_port)) == times
+    sent = [i for i in read_journal(api.data) if i.kind == "sent" and b"\x0135=8" in i.entry.raw]
+    assert [format_time(item.time_ns) for item in sent] == times
+
+
+def test_a_batch_of_several_records_keeps_its_steps_time_but_not_for_a_heartbeat():
+    report, heartbeat = (Sent("A", 0, 1, b"8=FIX.4.4\x019=5\x0135=%c\x01" % t) for t in b"80")
+    history = History()
+    history.take(0, 900, [Step(1, 100, Advance()), report], ends_batch=False)
+    lost = Note("A", "disconnect", "too slow")
+    history.take(0, 900, [report, lost, report, Step(2, 200, Advance()), report, heartbeat])
+    history.take(0, 950, [report])
+    lines = history.messages.find(Filter(), 10)
+    assert [line.time_ns for line in reversed(lines)] == [100, 100, 100, 100, 200, 900, 950]
