@@ -31,7 +31,7 @@ class AdvertisementDesk(Desk):
         if not negotiates(peer.profile):
             text = f"{Code.UNSUPPORTED_MESSAGE_TYPE}: advertisements need FIX 4.4 or later"
             reason = BusinessReason.UNSUPPORTED_MESSAGE_TYPE
-            business_reject(peer, ioi, reason, text, ioi[tag.IOI_ID])
+            business_reject(peer, ioi, reason, text)
             return
         used = self._venue.exchange.negotiation.advertisements.get(peer.profile.comp_id, {})
         if not (ioi.get(tag.POSS_RESEND) == "Y" and ioi[tag.IOI_ID] in used):
@@ -66,4 +66,4 @@ class AdvertisementDesk(Desk):
         peer, request = self._out.peers.get(event.session), self._out.request
         if peer is not None and request:
             reason = _REASONS.get(event.refusal.code, BusinessReason.OTHER)
-            business_reject(peer, request, reason, event.refusal, event.advertisement_id)
+            business_reject(peer, request, reason, event.refusal)

@@ -14,6 +14,7 @@ from .deal_desk import DealDesk
 from .market_data_desk import MarketDataDesk
 from .mass_cancel_desk import MassCancelDesk
 from .message import Message
+from .named_orders import NamedOrders
 from .order_desk import OrderDesk
 from .order_status_desk import OrderStatusDesk
 from .outgoing import BusinessReason, Desk, Handler, Outgoing, business_reject
@@ -23,7 +24,6 @@ from .status_desks import SecurityStatusDesk, SessionStatusDesk
 from .versions import BUSINESS_REJECT
 
 _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; use a trading one")
-_REQUEST_IDS = (tag.TRADE_REPORT_ID, tag.IOI_ID, tag.CL_ORD_ID)
 _log = structlog.get_logger()
 
 
@@ -31,9 +31,10 @@ class Application:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue = venue
         outgoing = self._outgoing = Outgoing(venue, peers)
+        named = NamedOrders(venue)
         self._desks: list[Desk] = [
-            OrderDesk(venue, outgoing),
-            OrderStatusDesk(venue, outgoing),
+            OrderDesk(venue, outgoing, named),
+            OrderStatusDesk(venue, outgoing, named),
             MassCancelDesk(venue, outgoing),
             DealDesk(venue, outgoing),
             AdvertisementDesk(venue, outgoing),
@@ -58,8 +59,7 @@ class Application:
             if peer.profile.role == "trading":
                 request(peer, message)
             else:
-                ref_id = next((message[n] for n in _REQUEST_IDS if n in message), "")
-                business_reject(peer, message, BusinessReason.NOT_AUTHORIZED, _CANNOT_TRADE, ref_id)
+                business_reject(peer, message, BusinessReason.NOT_AUTHORIZED, _CANNOT_TRADE)
         elif (query := self._queries.get(msg_type)) is not None:
             query(peer, message)
         elif msg_type == BUSINESS_REJECT:

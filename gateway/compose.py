@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from .dictionary import Layout, dictionary_for
+from .encoded_text import TWINS, text_fields
 from .message import encode
 from .versions import Version
 
@@ -32,7 +33,9 @@ def _write(order: _Order, fields: Fields) -> str:
     parts: list[str] = []
     for number in sorted(fields.keys() & order.places.keys(), key=order.places.__getitem__):
         value = fields[number]
-        if not isinstance(value, Group):
+        if number in TWINS:
+            parts.append(text_fields(number, value, twin=TWINS[number][1] in order.places))
+        elif not isinstance(value, Group):
             parts.append(encode((number, value)))
         elif value.entries:
             parts.append(encode((number, len(value.entries))))

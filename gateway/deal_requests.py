@@ -70,7 +70,7 @@ def advertisement(profile: Profile, ioi: Message, peers: Mapping[str, Peer]) -> 
     price, price_defect = _price(ioi, tag.PRICE, "Price(44)")
     routes = ioi.groups.get(tag.NO_ROUTING_IDS, [])
     readers = tuple(dict.fromkeys(route.get(tag.ROUTING_ID, "") for route in routes))
-    defect = None if action == "cancel" else defect or price_defect
+    defect = None if action == "cancel" else defect or price_defect or _check_symbol(ioi)
     if any(dialect.read_code(route, tag.ROUTING_TYPE) != TARGET_FIRM for route in routes):
         defect = _UNSUPPORTED_ROUTING
     for reader in readers:
@@ -111,7 +111,8 @@ def _proposal(profile: Profile, report: Message, peers: Mapping[str, Peer]) -> P
         defect=(_check_counterparty(counterparty, peers) if counterparty else _NO_COUNTERPARTY)
         or (None if opposite else _SAME_SIDES)
         or quantity_defect
-        or price_defect,
+        or price_defect
+        or _check_symbol(report),
     )
 
 
@@ -154,6 +155,10 @@ def _check_counterparty(comp_id: str, peers: Mapping[str, Peer]) -> Refusal | No
         return None
     text = f"{quoted(comp_id)} cannot negotiate here; name a trading session on FIX 4.4 or later"
     return Refusal(Code.UNKNOWN_COUNTERPARTY, text)
+
+
+def _check_symbol(message: Message) -> Refusal | None:
+    return dialect.check_symbol_given(message.get(tag.SYMBOL, ""))
 
 
 def _price(message: Message, number: int, name: str) -> tuple[int, Refusal | None]:

@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-from ..rules.accounts import investor_of
+from ..rules import session_checks
+from ..rules.accounts import investor_of, normal_account
 from ..rules.order import LARGEST_PRICE, LARGEST_QUANTITY, Investor, OrderType, Side
 from ..rules.refusal import Code, Refusal
 from . import tags as tag
@@ -43,6 +44,10 @@ _WRITTEN_IN_42: dict[OrderType, tuple[str, str]] = {"ATC": ("5", "0"), "MTL": ("
 # AccountType(581) as HNX numbered it, not as the standard does.
 _ACCOUNT_TYPES: dict[str, Investor] = {"1": "P", "2": "C", "3": "M", "4": "F"}
 _ON_MARGIN = ("2", "3")  # CashMargin(544)
+_SYMBOL_MISSING = Refusal(
+    Code.UNKNOWN_SYMBOL,
+    "Symbol(55) is missing; send the ticker in it, as SecurityID(48) names no instrument here",
+)
 
 
 def read_order_type(message: Message) -> OrderType | None:
@@ -70,6 +75,14 @@ def unsupported_side(code: str) -> Refusal:
     return Refusal(Code.SIDE_NOT_ALLOWED, f"Side(54) is {code}; send 1 to buy or 2 to sell")
 
 
+def check_symbol_given(symbol: str) -> Refusal | None:
+    return _SYMBOL_MISSING if symbol in ("", NO_SYMBOL) else None
+
+
+def unknown_symbol(symbol: str) -> Refusal:
+    return check_symbol_given(symbol) or session_checks.unknown_symbol(symbol)
+
+
 def read_side(fields: Message) -> str:
     """For comparing with an order's or a deal's: a code that is no side here stays as it is."""
     code = fields.get(tag.SIDE, "")
@@ -91,8 +104,9 @@ def read_account(fields: Message) -> tuple[str, Investor]:
 
 
 @lru_cache(maxsize=4096)
-def _account(account: str, account_type: str) -> tuple[str, Investor]:
+def _account(written: str, account_type: str) -> tuple[str, Investor]:
     """The cache also lets an account's orders share one string."""
+    account = normal_account(written)
     return account, investor_of(account, _ACCOUNT_TYPES.get(account_type.lstrip("0"), "C"))
 
 

@@ -7,7 +7,6 @@ from ..core import events
 from ..core.events import Event
 from ..core.security import Security
 from ..rules.refusal import Code, Refusal
-from ..rules.session_checks import unknown_symbol
 from . import dialect
 from . import market_entries as entries
 from . import tags as tag
@@ -126,7 +125,7 @@ class MarketDataDesk(Desk):
         named = request.groups.get(tag.NO_RELATED_SYM) or [Message()]
         symbols = list(dict.fromkeys(each.get(tag.SYMBOL, "") for each in named))
         securities = self._venue.exchange.securities
-        refusal = next((unknown_symbol(s) for s in symbols if s not in securities), None)
+        refusal = next((dialect.unknown_symbol(s) for s in symbols if s not in securities), None)
         if refusal is None and action == SUBSCRIBE:
             refusal = self._views.check(peer, request_id, symbols)
         if refusal is not None:

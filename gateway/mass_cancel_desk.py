@@ -3,7 +3,6 @@
 from ..core.commands import CancelAll
 from ..core.events import MassCancelled
 from ..rules.refusal import Code, Refusal
-from ..rules.session_checks import unknown_symbol
 from . import dialect
 from . import tags as tag
 from .message import Message
@@ -36,8 +35,8 @@ class MassCancelDesk(Desk):
         command = CancelAll(session, name, symbol, dialect.read_side(request))
         if scope not in (_FOR_A_SECURITY, _FOR_ALL):
             command.defect = _UNSUPPORTED_TYPE
-        elif scope == _FOR_A_SECURITY and not symbol:
-            command.defect = unknown_symbol(symbol)
+        elif scope == _FOR_A_SECURITY and (missing := dialect.check_symbol_given(symbol)):
+            command.defect = missing
         elif command.side not in ("", *dialect.SIDE_CODES):
             command.defect = dialect.unsupported_side(command.side)
         self._out.submit(request, command)

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from msgspec.structs import replace as copy
+
 from ..core import events
 from ..core.commands import CancelOrder, NewOrder, ReplaceOrder
+from ..rules.accounts import normal_account
 from ..rules.order import Order
+from ..rules.refusal import Code
 from . import order_requests
 from . import tags as tag
 from .message import Message
+from .named_orders import NamedOrders
 from .order_reports import OrderReports, order_reports
 from .outgoing import Desk, Outgoing
 from .ports import Peer, Profile, Venue
@@ -22,8 +27,8 @@ _TRANSLATIONS: dict[str, Callable[[Profile, Message], NewOrder | CancelOrder | R
 
 
 class OrderDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, outgoing: Outgoing, named: NamedOrders) -> None:
+        self._venue, self._out, self._named = venue, outgoing, named
         self._readers = {
             owner: [(peer, order_reports(peer.profile.version), mark) for peer, mark in readers]
             for owner, readers in outgoing.readers.items()
@@ -38,6 +43,7 @@ class OrderDesk(Desk):
             events.Cancelled: self._cancelled,
             events.Expired: self._expired,
             events.ChangeRefused: self._change_refused,
+            events.DayStarted: named.note_new_day,
         }
 
     def _request(self, peer: Peer, message: Message) -> None:
@@ -47,16 +53,29 @@ class OrderDesk(Desk):
             command.session, command.cl_ord_id
         ):
             return
-        if command.defect is None:
-            self._venue.submit(command)
-        else:
-            self._out.submit(message, command)
+        if isinstance(command, NewOrder):
+            if command.defect is None:
+                self._venue.submit(command)
+                return
+        elif (
+            (order := self._named.aim(command))
+            and isinstance(command, ReplaceOrder)
+            and command.account == normal_account(order.account)
+        ):
+            command.account = order.account  # which an older journal holds as it was spelt
+        self._out.submit(message, command)
 
     def _accepted(self, event: events.Accepted) -> None:
         self._report(OrderReports.report, event.order, "0")
 
     def _rejected(self, event: events.Rejected) -> None:
-        self._report(OrderReports.rejected, event.order, (event.refusal, self._out.request))
+        order, request = event.order, self._out.request
+        if event.refusal.code == Code.DUPLICATE_ORDER and (
+            first := self._named.find(order.session, order.cl_ord_id)
+        ):
+            # The client knows this ClOrdID as the first order's, so it is told how that stands.
+            order, request = copy(first, cl_ord_id=order.cl_ord_id, route=order.route), Message()
+        self._report(OrderReports.rejected, order, (event.refusal, request))
 
     def _trade(self, trade: events.Trade) -> None:
         sold = trade.aggressor == "sell"
@@ -77,8 +96,10 @@ class OrderDesk(Desk):
 
     def _change_refused(self, event: events.ChangeRefused) -> None:
         if (peer := self._out.peers.get(event.session)) is not None:
+            self._named.note_refusal(event)
             body = order_reports(peer.profile.version).cancel_reject(event, self._out.transact_time)
-            peer.send(CANCEL_REJECT, (event.order.route if event.order else "") + body)
+            route = self._out.request.reply_route() or (event.order.route if event.order else "")
+            peer.send(CANCEL_REJECT, route + body)
 
     def _report(
         self,

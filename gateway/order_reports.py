@@ -11,6 +11,7 @@ from . import tags as tag
 from .compose import Fields
 from .dialect import NO_ORDER_ID, NO_SYMBOL, SIDE_CODES
 from .dictionary import dictionary_for
+from .encoded_text import declared, text_fields
 from .message import SOH, Message, encode
 from .versions import Version
 
@@ -36,6 +37,7 @@ _ORD_REJ_REASONS: dict[Code, int] = {
     Code.ORDER_TYPE_NOT_ALLOWED: 11,
     Code.SIDE_NOT_ALLOWED: 11,
     Code.MARGIN_NOT_ALLOWED: 11,
+    Code.UNSUPPORTED_INSTRUCTION: 11,
     Code.PRICE_ABOVE_CEILING: 16,
     Code.PRICE_BELOW_FLOOR: 16,
     Code.PRICE_OFF_TICK: 18,
@@ -115,9 +117,9 @@ class OrderReports:
         """The request is given where the order may hold stand-ins for what it asked."""
         refusal, request = cause
         reason = self._reason(tag.ORD_REJ_REASON, _ORD_REJ_REASONS, refusal)
-        more = encode((tag.ORD_REJ_REASON, reason), (tag.TEXT, refusal))
+        more = encode((tag.ORD_REJ_REASON, reason)) + text_fields(tag.TEXT, refusal)
         body = self.report(order, "8", exec_id, at, more)
-        return self._as_asked(body, request) if request else body
+        return declared(self._as_asked(body, request) if request else body)
 
     def repriced(self, order: Order, _: None, exec_id: str, at: str) -> str:
         return self.report(
@@ -160,19 +162,16 @@ class OrderReports:
 
     def cancel_reject(self, event: ChangeRefused, at: str) -> str:
         order = event.order
-        return encode(
+        body = encode(
             (tag.ORDER_ID, order.order_id if order else NO_ORDER_ID),
             (tag.CL_ORD_ID, event.cl_ord_id),
-            (
-                tag.ORIG_CL_ORD_ID,
-                event.orig_cl_ord_id or (order.cl_ord_id if order else NO_ORDER_ID),
-            ),
+            (tag.ORIG_CL_ORD_ID, order.cl_ord_id if order else event.orig_cl_ord_id or NO_ORDER_ID),
             (tag.ORD_STATUS, order_status(order) if order else _STATUSES["rejected"]),
             (tag.TRANSACT_TIME, at),
             (tag.CXL_REJ_RESPONSE_TO, 1 if event.request == "cancel" else 2),
             (tag.CXL_REJ_REASON, self._reason(tag.CXL_REJ_REASON, _CXL_REJ_REASONS, event.refusal)),
-            (tag.TEXT, event.refusal),
         )
+        return declared(body + text_fields(tag.TEXT, event.refusal))
 
     def _as_asked(self, body: str, request: Message) -> str:
         """A drop copy's version may lack a value, and then keeps the stand-in."""

@@ -23,10 +23,11 @@ def new_order(profile: Profile, message: Message) -> NewOrder:
     if side is None:
         defect = dialect.unsupported_side(message[tag.SIDE])
     account, investor = dialect.read_account(message)
+    symbol = message.get(tag.SYMBOL, "")
     return NewOrder(
         profile.comp_id,
         message[tag.CL_ORD_ID],
-        message.get(tag.SYMBOL, ""),
+        symbol,
         side or "sell",  # the standard's other sides are mostly short sales
         order_type or "LO",
         quantity,
@@ -36,7 +37,7 @@ def new_order(profile: Profile, message: Message) -> NewOrder:
         profile.member,
         dialect.is_on_margin(message),
         message.reply_route(),
-        defect,
+        defect or dialect.check_symbol_given(symbol),
     )
 
 

@@ -1,13 +1,14 @@
 """Order status and mass status: reports that change nothing."""
 
+from ..rules.accounts import normal_account
 from ..rules.change_checks import unknown_order
 from ..rules.order import Order
 from ..rules.refusal import Code, Refusal
-from ..rules.session_checks import unknown_symbol
 from . import dialect
 from . import tags as tag
 from .compose import Fields, compose
 from .message import Message, timestamp
+from .named_orders import NamedOrders
 from .order_reports import order_reports
 from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
 from .ports import Peer, Venue
@@ -22,8 +23,8 @@ _NONE_LIVE = Refusal(Code.UNKNOWN_ORDER, "no live order matches the request")
 
 
 class OrderStatusDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue = venue
+    def __init__(self, venue: Venue, outgoing: Outgoing, named: NamedOrders) -> None:
+        self._venue, self._named = venue, named
         # A session -> whose orders it may ask about: its own, or those that it gets copies of.
         self._owners: dict[str, list[str]] = {name: [] for name in outgoing.peers}
         for owner, readers in outgoing.readers.items():
@@ -38,7 +39,7 @@ class OrderStatusDesk(Desk):
         # OrderID goes first: two sessions that one drop copy follows can use the same ClOrdID.
         order = blotter.by_id(dialect.read_id(order_id))
         if order is None or order.session not in owners:
-            order = next(filter(None, (blotter.find(owner, name) for owner in owners)), None)
+            order = next(filter(None, (self._named.find(owner, name) for owner in owners)), None)
         if order is None:
             self._report_none(peer, request, unknown_order(name or order_id), echo)
         else:
@@ -48,17 +49,17 @@ class OrderStatusDesk(Desk):
         exchange, request_id = self._venue.exchange, request[tag.MASS_STATUS_REQ_ID]
         scope = dialect.read_code(request, tag.MASS_STATUS_REQ_TYPE)
         if scope not in (_FOR_A_SECURITY, _FOR_ALL):
-            business_reject(peer, request, BusinessReason.OTHER, _UNSUPPORTED_TYPE, request_id)
+            business_reject(peer, request, BusinessReason.OTHER, _UNSUPPORTED_TYPE)
             return
         symbol = request.get(tag.SYMBOL, "") if scope == _FOR_A_SECURITY else None
-        side, account = dialect.read_side(request), request.get(tag.ACCOUNT)
+        side, account = dialect.read_side(request), dialect.read_account(request)[0]
         orders = [
             order
             for owner in self._owners[peer.profile.comp_id]
             for order in exchange.blotter.live_orders_of(owner)
             if symbol in (None, order.symbol)
             and side in ("", order.side)
-            and account in (None, order.account)
+            and account in ("", normal_account(order.account))
         ]
         echo = {tag.MASS_STATUS_REQ_ID: request_id, tag.TOT_NUM_REPORTS: len(orders)}
         for order in orders:
@@ -66,7 +67,7 @@ class OrderStatusDesk(Desk):
             self._report(peer, request, order, echo | {tag.LAST_RPT_REQUESTED: last})
         if not orders:
             is_known = symbol is None or symbol in exchange.securities
-            why = _NONE_LIVE if is_known else unknown_symbol(symbol or "")
+            why = _NONE_LIVE if is_known else dialect.unknown_symbol(symbol or "")
             self._report_none(peer, request, why, echo | {tag.LAST_RPT_REQUESTED: "Y"})
 
     def _report(self, peer: Peer, request: Message, order: Order, echo: Fields) -> None:

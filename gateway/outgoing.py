@@ -8,12 +8,30 @@ from ..core.commands import Command, Step
 from ..core.events import Event
 from . import tags as tag
 from .compose import Fields, compose
+from .encoded_text import declared
 from .message import Message, encode, timestamp
 from .ports import Peer, Venue
 from .versions import BUSINESS_REJECT
 
 Handler = Callable[[Peer, Message], None]
 _NO_REQUEST = Message()
+# By MsgType, the id that BusinessRejectRefID(379) repeats. For any other it is ClOrdID.
+_REQUEST_IDS = {
+    "6": tag.IOI_ID,
+    "AD": tag.TRADE_REQUEST_ID,
+    "AE": tag.TRADE_REPORT_ID,
+    "AF": tag.MASS_STATUS_REQ_ID,
+    "E": tag.LIST_ID,
+    "J": tag.ALLOC_ID,
+    "Q": tag.EXEC_ID,
+    "R": tag.QUOTE_REQ_ID,
+    "S": tag.QUOTE_ID,
+    "V": tag.MD_REQ_ID,
+    "c": tag.SECURITY_REQ_ID,
+    "e": tag.SECURITY_STATUS_REQ_ID,
+    "g": tag.TRAD_SES_REQ_ID,
+    "x": tag.SECURITY_REQ_ID,
+}
 
 
 class BusinessReason(IntEnum):
@@ -90,18 +108,17 @@ def _drop_copies(owner: Peer, peers: Mapping[str, Peer]) -> list[tuple[Peer, str
 
 
 def send(peer: Peer, msg_type: str, fields: Fields, route: str = "") -> None:
-    peer.send(msg_type, route + compose(peer.profile.version, msg_type, fields))
+    peer.send(msg_type, route + declared(compose(peer.profile.version, msg_type, fields)))
 
 
-def business_reject(
-    peer: Peer, request: Message, reason: int, text: object, ref_id: str = ""
-) -> None:
+def business_reject(peer: Peer, request: Message, reason: int, text: object) -> None:
     """`reason` is a BusinessRejectReason(380); a version that lacks it gives "other"."""
     nearest = peer.dictionary.first_allowed(tag.BUSINESS_REJECT_REASON, int(reason), 0)
+    request_id = request.get(_REQUEST_IDS.get(request[tag.MSG_TYPE], tag.CL_ORD_ID))
     fields = {
         tag.REF_SEQ_NUM: int(request[tag.MSG_SEQ_NUM]),
         tag.REF_MSG_TYPE: request[tag.MSG_TYPE],
-        tag.BUSINESS_REJECT_REF_ID: ref_id,
+        tag.BUSINESS_REJECT_REF_ID: request_id or request.get(tag.ORDER_ID),
         tag.BUSINESS_REJECT_REASON: nearest,
         tag.TEXT: text,
     }

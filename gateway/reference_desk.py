@@ -5,7 +5,6 @@ from collections.abc import Callable
 from ..core.security import Security
 from ..rules.instrument import Kind
 from ..rules.refusal import Code, Refusal
-from ..rules.session_checks import unknown_symbol
 from . import dialect
 from . import tags as tag
 from .compose import Fields, Group
@@ -74,7 +73,7 @@ class ReferenceDesk(Desk):
                 }
             )
         if not found:
-            why = unknown_symbol(symbol) if by_symbol else _NO_MATCHES
+            why = dialect.unknown_symbol(symbol) if by_symbol else _NO_MATCHES
             answer(
                 {
                     tag.SECURITY_RESPONSE_TYPE: _NO_MATCH if supported else _REJECTED,

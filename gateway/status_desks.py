@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ..core import events
 from ..core.events import Event
 from ..rules.refusal import Code, Refusal, quoted
-from ..rules.session_checks import unknown_symbol
 from . import dialect
 from . import tags as tag
 from .compose import Fields, compose
@@ -81,10 +80,10 @@ class _StatusDesk(Desk, ABC):
         if action == UNSUBSCRIBE:
             if not self._watches.end(peer, request_id):
                 unknown = unknown_subscription(request_id)
-                business_reject(peer, request, BusinessReason.UNKNOWN_ID, unknown, request_id)
+                business_reject(peer, request, BusinessReason.UNKNOWN_ID, unknown)
         elif subjects := self._subjects(peer, request):
             if action == SUBSCRIBE and (refusal := self._watches.check(peer, request_id, subjects)):
-                business_reject(peer, request, BusinessReason.OTHER, refusal, request_id)
+                business_reject(peer, request, BusinessReason.OTHER, refusal)
                 return
             for subject in subjects:
                 watch = _Watch(peer, request_id, request.reply_route())
@@ -119,7 +118,7 @@ class SecurityStatusDesk(_StatusDesk):
             self.request_id_tag: request[self.request_id_tag],
             tag.SYMBOL: symbol or dialect.NO_SYMBOL,
             tag.SECURITY_TRADING_STATUS: _UNKNOWN,
-            tag.TEXT: unknown_symbol(symbol),
+            tag.TEXT: dialect.unknown_symbol(symbol),
         }
         send(peer, self.answer_type, fields, request.reply_route())
         return []
@@ -171,7 +170,7 @@ class SessionStatusDesk(_StatusDesk):
         text = f"there is no market {quoted(name)}; name none, or one of {' '.join(markets)}"
         refusal, request_id = Refusal(Code.UNKNOWN_MARKET, text), request[self.request_id_tag]
         if peer.profile.version == "FIX.4.2":
-            business_reject(peer, request, BusinessReason.UNKNOWN_ID, refusal, request_id)
+            business_reject(peer, request, BusinessReason.UNKNOWN_ID, refusal)
             return []
         fields = {
             self.request_id_tag: request_id,

@@ -30,7 +30,6 @@ def throttled(deliver: Handler, profile: Profile, time: RealTime) -> Handler:
             taken_ns.append(time.now_ns)
             deliver(peer, message)
         elif message[tag.MSG_TYPE] != BUSINESS_REJECT:  # two engines must not trade rejects
-            ref_id = message.get(tag.CL_ORD_ID, "")
-            business_reject(peer, message, _THROTTLE_LIMIT_EXCEEDED, refusal, ref_id)
+            business_reject(peer, message, _THROTTLE_LIMIT_EXCEEDED, refusal)
 
     return deliver_within_limit

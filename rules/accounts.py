@@ -10,6 +10,16 @@ _ACCOUNT = re.compile(r"[0-9]{3}[PCFEM][0-9A-Z]{6}")
 _FLAGS: dict[str, Investor] = {"P": "P", "C": "C", "F": "F", "E": "F", "M": "M"}
 
 
+def normal_account(written: str) -> str:
+    """What every door makes of an account before a command holds it.
+
+    A code like 001C123456 is one account in any case and with any spaces. Any other name is
+    the client's own, and stays as it is.
+    """
+    code = "".join(written.split()).upper()
+    return code if written.isascii() and _ACCOUNT.fullmatch(code) else written
+
+
 def investor_of(account: str, otherwise: Investor = "C") -> Investor:
     return _FLAGS[account[3]] if _ACCOUNT.fullmatch(account) else otherwise
 

@@ -29,7 +29,7 @@ def test_the_security_list_has_every_listed_instrument(client_on, version, etf):
         ("CHPG2601", "WAR", "HOSE", "100"),
         ("SHS", "CS", "HNX", "100"),
     ]
-    assert answer[107].encode("latin-1").decode() == "Hòa Phát"
+    assert answer[107] == "Hoa Phat" and answer[351].encode("latin-1").decode() == "Hòa Phát"
 
 
 @pytest.mark.parametrize("version", NEGOTIATING_VERSIONS)
