@@ -8,10 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..config.configuration import Configuration
-from ..core.commands import Command
-from ..core.events import CommandRefused
 from ..journal.disk import Disk
-from ..rules.refusal import Refusal
 from ..server.event_loop import new_event_loop
 from ..server.listening import listen
 from ..server.runtime import Server
@@ -40,11 +37,6 @@ class Embedded:
             return work()
 
         return self._run(on_the_loop())
-
-    def operate(self, command: Command) -> Refusal | None:
-        """Run a command as the operator."""
-        events = self.call(lambda: self.server.submit(command))
-        return next((event.refusal for event in events if isinstance(event, CommandRefused)), None)
 
     def move_clock(self, time_ns: int) -> None:
         self._run(self.server.move_clock(time_ns))

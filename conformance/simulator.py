@@ -2,7 +2,7 @@
 
 import ssl
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +10,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self
+from typing import Any, Concatenate, ParamSpec, Self
 
 import msgspec
 
@@ -18,14 +18,16 @@ from ..config.configuration import Configuration, configure
 from ..config.errors import suggest
 from ..config.settings import Settings
 from ..config.toml_files import convert, read_toml
-from ..core.commands import Command, Halt, Resume
 from ..core.security import Security
-from ..gateway.faults import Fault
 from ..rules.times import parse_time, to_datetime, to_ns
+from ..server.controls import table as controls
+from ..server.controls.answers import Answer
+from ..server.controls.control import Control
 from .client import Client
 from .embedded import Embedded
 from .requests import default_account
 
+P = ParamSpec("P")
 DEFAULT_START = "2026-12-21T09:15:00"
 _COUNTERPARTY = {"comp_id": "COUNTERPARTY", "member": "999"}
 _HOST = "127.0.0.1"
@@ -43,6 +45,17 @@ class Quote:
     foreign_room: int | None
     bids: list[tuple[int, int]]
     asks: list[tuple[int, int]]
+
+
+def _method(control: Control[P]) -> Callable[Concatenate["Simulator", P], Answer]:
+    """It takes the control's request, gives its route's answer, and raises `ValueError`."""
+
+    def method(self: "Simulator", /, *args: P.args, **kwargs: P.kwargs) -> Answer:
+        exchange = self._exchange  # pyright: ignore[reportPrivateUsage]
+        request = control.request(*args, **kwargs)
+        return exchange.call(lambda: control.run(exchange.server, request))
+
+    return method
 
 
 class Simulator:
@@ -127,16 +140,15 @@ class Simulator:
 
         return self._exchange.call(read)
 
-    def halt(self, symbol: str) -> None:
-        self._operate(Halt(symbol))
-
-    def resume(self, symbol: str) -> None:
-        self._operate(Resume(symbol))
-
-    def fault(self, comp_id: str, kind: str, seconds: float = 1) -> None:
-        """Raises `ValueError` for an unknown kind, or a session that is not logged on."""
-        fault = Fault(kind, seconds)
-        self._exchange.call(lambda: self._exchange.server.inject_fault(comp_id, fault))
+    halt = _method(controls.halt)
+    resume = _method(controls.resume)
+    override = _method(controls.override)
+    delist = _method(controls.delist)
+    add_instrument = _method(controls.add_instrument)
+    add_action = _method(controls.add_action)
+    place_order = _method(controls.place_order)
+    cancel_order = _method(controls.cancel_order)
+    fault = _method(controls.fault)
 
     def is_logged_on(self, comp_id: str) -> bool:
         sessions = self._exchange.call(self._exchange.server.sessions)
@@ -167,10 +179,6 @@ class Simulator:
         if symbol not in securities:
             raise ValueError(f"{symbol} is not listed; {suggest(symbol, securities)}")
         return securities[symbol]
-
-    def _operate(self, command: Command) -> None:
-        if refusal := self._exchange.operate(command):
-            raise ValueError(str(refusal))
 
     def _tls(self) -> ssl.SSLContext | None:
         certificate = self._configuration.settings.fix.tls_certificate

@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from ..core.security import Security
+from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
 from . import quotes
 from .decoding import describe_line
 from .message_log import Filter, MessageLog
@@ -66,11 +67,11 @@ class Frames:
     def _instrument(self, scene: Scene, security: Security, *, has_history: bool) -> Frame:
         symbol = security.symbol
         parts: Frame = {
-            "instrument": quotes.describe_instrument(security)
+            "instrument": describe_instrument(security)
             | quotes.describe_terms(security)
             | quotes.describe_book(security, _LADDER_LEVELS)
             | quotes.describe_other_books(security, _BOARD_LEVELS),
-            "orders": quotes.describe_orders(scene.exchange, quotes.CONSOLE_SESSION, symbol),
+            "orders": quotes.describe_orders(scene.exchange, CONSOLE_SESSION, symbol),
         }
         tape = scene.history.tape(symbol)
         if has_history and self._moved("tape", (tape, tape.last_trade_id)):
@@ -80,7 +81,7 @@ class Frames:
     def _changed_rows(self, scene: Scene, watch: Watch) -> list[Frame]:
         securities, before = scene.exchange.securities, self._rows
         self._rows = {
-            symbol: quotes.describe_instrument(each) | quotes.describe_book(each, _BOARD_LEVELS)
+            symbol: describe_instrument(each) | quotes.describe_book(each, _BOARD_LEVELS)
             for symbol in watch.symbols
             if (each := securities.get(symbol)) is not None
         }

@@ -10,8 +10,8 @@ from msgspec import Meta
 from ..journal.trace import Trace, trace
 from ..rules.refusal import quoted
 from ..rules.times import format_time
+from ..server.controls.answers import describe_order
 from .json_api import ApiError, Form, answer, read_query
-from .quotes import describe_order
 from .scene import SOURCE
 
 

@@ -1,48 +1,12 @@
-"""Instruments, books and orders as JSON."""
+"""Books, terms and lists of orders as JSON."""
 
 from ..core.auction import indicative
 from ..core.book import Book
 from ..core.exchange import Exchange
 from ..core.security import Security
-from ..journal.text import readable
-from ..rules.order import Order
+from ..server.controls.answers import describe_order
 
-# It has a space, which no FIX session's CompID can have.
-CONSOLE_SESSION = "web console"
 _ORDERS_SHOWN = 200
-
-
-def describe_instrument(security: Security) -> dict[str, object]:
-    instrument = security.instrument
-    described: dict[str, object] = {
-        "symbol": instrument.symbol,
-        "name": instrument.name,
-        "market": instrument.market,
-        "kind": instrument.kind,
-        "phase": security.phase,
-        "reference": security.reference,
-        "ceiling": security.ceiling,
-        "floor": security.floor,
-        "last": security.last,
-        "last_quantity": security.last_quantity,
-        "open": security.open,
-        "high": security.high,
-        "low": security.low,
-        "volume": security.volume,
-        "value": security.value,
-        "foreign_room": security.foreign_room,
-    }
-    if (warrant := instrument.warrant) is not None:
-        payout = security.history.payout
-        described |= {
-            "underlying": warrant.underlying,
-            "ratio": float(warrant.ratio),
-            "strike": warrant.strike,
-            "maturity": warrant.maturity,
-            "settlement_price": security.history.settlement_price,
-            "payout": None if payout is None else int(payout) if not payout % 1 else float(payout),
-        }
-    return described
 
 
 def describe_terms(security: Security) -> dict[str, object]:
@@ -75,25 +39,6 @@ def describe_other_books(security: Security, levels: int | None = None) -> dict[
 
 def _depth(book: Book, levels: int | None) -> dict[str, object]:
     return {"bids": book.bids.depth(levels), "asks": book.asks.depth(levels)}
-
-
-def describe_order(order: Order) -> dict[str, object]:
-    return {
-        "order_id": order.order_id,
-        "session": order.session,
-        "cl_ord_id": readable(order.cl_ord_id),
-        "symbol": readable(order.symbol),
-        "side": order.side,
-        "type": order.type,
-        "quantity": order.quantity,
-        "price": order.price or None,
-        "account": readable(order.account),
-        "board": order.board,
-        "status": order.status,
-        "filled": order.filled,
-        "leaves": order.leaves,
-        "value": order.value,
-    }
 
 
 def describe_orders(

@@ -7,6 +7,7 @@ from aiohttp import web
 from msgspec import Meta
 
 from ..rules.refusal import quoted
+from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
 from . import quotes
 from .decoding import describe_line
 from .json_api import ApiError, answer, read_query
@@ -19,7 +20,7 @@ _Limit = Annotated[int, Meta(ge=1, le=1000)]
 
 
 class _OrdersQuery(Moment, frozen=True):
-    session: str = quotes.CONSOLE_SESSION
+    session: str = CONSOLE_SESSION
     symbol: str = ""
     limit: _Limit = 200
 
@@ -51,13 +52,13 @@ async def status(request: web.Request) -> web.Response:
 @routes.get("/api/instruments")
 async def instruments(request: web.Request) -> web.Response:
     securities = (await _scene(request)).exchange.securities
-    return answer([quotes.describe_instrument(each) for each in securities.values()])
+    return answer([describe_instrument(each) for each in securities.values()])
 
 
 @routes.get("/api/instruments/{symbol}")
 async def instrument(request: web.Request) -> web.Response:
     security = (await _scene(request)).security(request.match_info["symbol"])
-    return answer(quotes.describe_instrument(security) | quotes.describe_terms(security))
+    return answer(describe_instrument(security) | quotes.describe_terms(security))
 
 
 @routes.get("/api/books/{symbol}")

@@ -1,16 +1,27 @@
 """What makes an instrument or a corporate action unusable, whoever supplies it.
 
 Their figures are first used on a later midnight, when a failure could no longer be refused.
+The core calls `instrument_fault`, `action_fault` and `price_fault`, so old journals need those to
+stay as they are. The others are called at the door.
 """
 
+from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
 
 from .instrument import Action, Instrument, Warrant
 from .order import LARGEST_PRICE
+from .prices import ex_rights_reference
+from .ticks import Ticks
 from .times import FIRST_YEAR, LAST_YEAR
 
 _SMALLEST_RATIO, _LARGEST_RATIO = Decimal("0.000001"), 1_000_000
 _LARGEST_ROOM = 10**15
+_THOUSAND, _CHEAPEST = 1000, 10
+_EX_DATE = attrgetter("ex_date")
 
 
 def instrument_fault(instrument: Instrument) -> str | None:
@@ -43,6 +54,62 @@ def action_fault(action: Action) -> str | None:
 def price_fault(what: str, price: int) -> str | None:
     if not 0 < price <= LARGEST_PRICE:
         return f"{what} is from 1 to {LARGEST_PRICE} dong, not {price}"
+    return None
+
+
+def reference_fault(price: int | None, ticks: Ticks) -> str | None:
+    """A low price that no order could have was nearly always meant in thousands."""
+    if price and 0 < price < _THOUSAND and (price < _CHEAPEST or price % ticks.at(price)):
+        return (
+            f"a reference of {price} dong cannot trade, and looks like thousands, as on a price "
+            f"board; write {price * _THOUSAND}, or a price on the tick of {ticks.at(price)}"
+        )
+    return None
+
+
+def underlying_fault(underlying: Instrument) -> str | None:
+    if underlying.kind not in ("stock", "etf"):
+        return f"{underlying.symbol} is a {underlying.kind}; a warrant is on a share or an ETF"
+    return None
+
+
+def maturity_fault(instrument: Instrument, today: date) -> str | None:
+    """For an instrument that is listed for the first time today."""
+    maturity = instrument.warrant.maturity if instrument.warrant else None
+    if maturity is not None and maturity < today:
+        return (
+            f"the maturity of {instrument.symbol}, {maturity}, has passed, as it is {today}; "
+            "correct it, or leave the warrant out"
+        )
+    return None
+
+
+def action_key(action: Action) -> tuple[str, date, str, Fraction, Fraction, int]:
+    """Equal for the same action, however its figures are written."""
+    ratio = Fraction(action.ratio) / action.per
+    return action.symbol, action.ex_date, action.type, Fraction(action.amount), ratio, action.price
+
+
+def coming_action_fault(
+    action: Action, others: Sequence[Action], price: int | None, ticks: Ticks
+) -> str | None:
+    """`others` are the share's other coming actions, and `price` is before them all."""
+    what = f"the {action.type} of {action.symbol} on {action.ex_date}"
+    if action_key(action) in map(action_key, others):
+        return f"{what} is already there, with the same terms; give it once"
+    fault = _dividend_fault([*others, action], price, ticks) if price else None
+    # A price can fall below a dividend that was sound, which is no fault of another action.
+    if price and fault and (action.amount or not _dividend_fault(others, price, ticks)):
+        return f"with {what}, {fault}; write each dividend per share, in dong"
+    return None
+
+
+def _dividend_fault(actions: Sequence[Action], price: int, ticks: Ticks) -> str | None:
+    for day, group in groupby(sorted(actions, key=_EX_DATE), key=_EX_DATE):
+        same_day = list(group)
+        if (cash := sum(action.amount for action in same_day)) >= price:
+            return f"{cash} is paid on {day}, which is not below the reference of {price} by then"
+        price = ex_rights_reference(price, same_day, ticks)
     return None
 
 

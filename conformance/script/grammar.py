@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from datetime import date
-from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import msgspec
+from msgspec.inspect import DateType, FloatType, IntType, StrType, Type, UnionType, type_info
 
 from ...config.errors import suggest
 from ...core import commands
@@ -15,8 +16,11 @@ from ...gateway.message import SOH
 from ...rules.order import Side
 from ...rules.refusal import Code
 from ...rules.times import format_time, parse_time
+from ...server.controls.control import Control, submit
+from ...server.controls.table import CONTROLS
+from ...server.runtime import Server
 from ..report import GARBLED, OUTCOMES
-from ..requests import Terms, as_bytes, read_number, read_price
+from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
 from . import steps
 from .steps import Expect, Request, Step, Written
@@ -56,11 +60,8 @@ class Grammar:
             "bids": lambda words: _book(words, "buy"),
             "asks": lambda words: _book(words, "sell"),
             "status": _status,
-            "fault": self._fault,
-            "halt": lambda words: _operate(words, commands.Halt(_symbol(words))),
-            "resume": lambda words: _operate(words, commands.Resume(_symbol(words))),
-            "override": _override,
-            "delist": _delist,
+            **{control.name: partial(_control, control) for control in CONTROLS},
+            "fault": self._fault,  # it names a party, not a CompID
             "operator": _any_command,
         }
 
@@ -165,7 +166,10 @@ def read_time(words: Words, today_ns: int) -> int:
 
 
 def read_date(words: Words) -> date:
-    written = words.take("a date")
+    return _date(words, words.take("a date"))
+
+
+def _date(words: Words, written: str) -> date:
     try:
         return date.fromisoformat(written)
     except ValueError:
@@ -273,30 +277,39 @@ def _whole(words: Words, written: str) -> int:
     return int(digits)
 
 
-def _symbol(words: Words) -> str:
-    """For a command, which holds a character for each byte."""
-    return as_bytes(words.take("a symbol"))
+def _control(control: Control[...], words: Words) -> Step:
+    """The request's fields in their order, and then any others as name=value."""
+    values: dict[str, object] = {}
+    types = {field.name: type_info(field.type) for field in control.fields}
+    for field in control.fields:
+        if field.required or not (words.at_end or "=" in words.next.partition('"')[0]):
+            written = words.take(f"a {field.name}" if field.type is not date else "a date")
+            values[field.name] = _value(words, field.name, types.pop(field.name), written)
+    for name, written in words.options(types).items():
+        values[name] = _value(words, name, types[name], written)
+    return _operate(words, partial(control.run, values=values))
 
 
-def _override(words: Words) -> Step:
-    symbol, values = _symbol(words), words.options(("reference", "band"))
-    reference = _whole(words, values["reference"][:18]) if "reference" in values else None
-    band = read_number(values.get("band", "").removesuffix("%"))
-    if "band" in values and band is None:
-        words.line.fail(f"{values['band']!r} is not a band; write it like 2%")
-    return _operate(words, commands.Override(symbol, reference, Decimal(band) if band else None))
-
-
-def _delist(words: Words) -> Step:
-    return _operate(words, commands.Delist(_symbol(words), read_date(words)))
+def _value(words: Words, name: str, kind: Type, written: str) -> object:
+    """Only its form is checked here. The control checks the rest, which a scenario may expect."""
+    kinds = kind.types if isinstance(kind, UnionType) else (kind,)
+    if not any(isinstance(each, StrType) for each in kinds):
+        if isinstance(kinds[0], IntType):
+            return _whole(words, written[:30])
+        if isinstance(kinds[0], DateType):
+            return _date(words, written)
+        if isinstance(kinds[0], FloatType):
+            number = read_number(written.removesuffix("%"))
+            return number or words.line.fail(f"{written!r} is not a {name}; write it like 2.5")
+    return written.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
 def _any_command(words: Words) -> Step:
-    return steps.Operate(words.line, read_json(words, commands.Command))
+    return steps.Operate(words.line, partial(submit, command=read_json(words, commands.Command)))
 
 
-def _operate(words: Words, command: commands.Command) -> Step:
+def _operate(words: Words, work: Callable[[Server], object]) -> Step:
     if not words.skip(ARROW):
-        return steps.Operate(words.line, command)
+        return steps.Operate(words.line, work)
     words.need("refused")
-    return steps.Operate(words.line, command, words.choose("a refusal code", tuple(Code)))
+    return steps.Operate(words.line, work, words.choose("a refusal code", tuple(Code)))

@@ -3,9 +3,13 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import asdict
 
-from ...gateway.faults import FaultError
 from ...gateway.versions import TRADE_CAPTURE_REPORT
+from ...rules.refusal import Code
+from ...server.controls.control import ControlError
+from ...server.controls.sessions import fault
+from ...server.runtime import Server
 from ...server.sequencer import ClockError
 from ..embedded import Embedded
 from ..initiator import Initiator, Login
@@ -108,16 +112,14 @@ class Play:
         try:
             if isinstance(step, steps.InjectFault):
                 comp_id = self.parties[step.party].session.login.comp_id
-                exchange.call(lambda: exchange.server.inject_fault(comp_id, step.fault))
+                values = {"comp_id": comp_id, **asdict(step.fault)}
+                exchange.call(lambda: fault.run(exchange.server, values))
                 return  # reading now would use up a delay or a silence
             if isinstance(step, steps.MoveClock):
                 exchange.move_clock(step.time_ns)
             elif isinstance(step, steps.Operate):
-                refusal = exchange.operate(step.command)
-                if step.refusal != (refusal.code if refusal else ""):
-                    row = Row("refusal", step.refusal or "none", str(refusal or "none"), False)
-                    raise Mismatch("\n".join(["the operator's command", *matching.table([row])]))
-        except (ClockError, FaultError) as error:
+                exchange.call(lambda: _check_outcome(step, exchange.server))
+        except (ClockError, ControlError) as error:
             raise Mismatch(str(error)) from None
         self._is_collected = False
 
@@ -183,3 +185,15 @@ class Play:
             self._collect()
         for party in self.parties.values():
             matching.check_nothing_unread(party)
+
+
+def _check_outcome(step: steps.Operate, server: Server) -> None:
+    code, text = "", "none"
+    try:
+        step.work(server)
+    except ControlError as error:
+        code = error.refusal.code if error.refusal else Code.INVALID_COMMAND
+        text = str(error) if error.refusal else f"{code}: {error}"
+    if step.refusal != code:
+        row = Row("refusal", step.refusal or "none", text, False)
+        raise Mismatch("\n".join(["the operator's command", *matching.table([row])]))

@@ -1,13 +1,14 @@
 """A scenario, and the steps that it is made of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from ...config.configuration import Configuration
 from ...config.settings import SessionSettings
-from ...core.commands import Command
 from ...gateway.faults import Fault
 from ...rules.order import Side
+from ...server.runtime import Server
 from ..requests import Terms
 from .words import Line, Value
 
@@ -26,7 +27,7 @@ class MoveClock(Step):
 
 @dataclass(frozen=True)
 class Operate(Step):
-    command: Command
+    work: Callable[[Server], object]  # raises `ControlError`
     refusal: str = ""  # the code that it must be refused with
 
 

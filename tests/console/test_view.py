@@ -4,9 +4,10 @@ from support.process import vnxsim
 from support.web import Api
 from vnxsim.console.archive import Archive
 from vnxsim.console.message_log import Filter
-from vnxsim.console.quotes import describe_book, describe_instrument
+from vnxsim.console.quotes import describe_book
 from vnxsim.console.scene import Moment
 from vnxsim.rules.times import SECOND_NS, format_time
+from vnxsim.server.controls.answers import describe_instrument
 
 
 def board(exchange):

@@ -1,0 +1,1 @@
+"""The operator's commands, each written once for HTTP, the fixture and scenarios."""
