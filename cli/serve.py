@@ -32,20 +32,17 @@ def serve(
     """Run the exchange."""
     import time
 
-    import structlog
-
     from ..config.errors import ConfigError
     from ..journal.layout import JournalError
     from ..journal.writer import WriteError
+    from ..log import log
     from ..server.event_loop import run
     from ..server.journalled_settings import configuration_for
     from ..server.listening import PortError
     from .serving import serve_until_stopped
 
     if config is None and Path("vnxsim.toml").is_file():
-        structlog.get_logger().warning(
-            "vnxsim.toml is not read; to use it, give --config vnxsim.toml"
-        )
+        log.warning("vnxsim.toml is not read; to use it, give --config vnxsim.toml")
     with bad_input(ConfigError, JournalError):
         configuration = configuration_for(config, data, time.time_ns()).on_ports(
             fix_port, http_port

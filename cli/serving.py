@@ -1,6 +1,7 @@
 """The life of `vnxsim serve`: listen, say where, wait for Ctrl-C, stop."""
 
 import asyncio
+import sys
 from contextlib import AsyncExitStack
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ..server.event_loop import interrupted
 from ..server.listening import listen
 from ..server.runtime import Server
 from .banner import banner
+from .exits import tell
 from .ready import announced, ready_file
 
 
@@ -24,7 +26,7 @@ async def serve_until_stopped(configuration: Configuration, data: Path) -> None:
         http_port: int = http_socket.getsockname()[1]
         await server.start()
         await stack.enter_async_context(serving_http(server, http_socket))
-        print(banner(server, http_port), flush=True)
+        tell(banner(server, http_port), sys.stdout)
         stack.enter_context(announced(data, server.fix_port, http_port))
 
         waits = [asyncio.create_task(event.wait()) for event in (stop, server.failed)]

@@ -1,11 +1,12 @@
 """`vnxsim view`."""
 
+import sys
 from typing import Annotated
 
 import typer
 
 from .audit import Data
-from .exits import fail
+from .exits import fail, tell
 
 commands = typer.Typer()
 
@@ -39,7 +40,7 @@ def view(
         with interrupted() as stop:
             async with serving_journal(archive, token, listener):
                 url = url_of(host, listener.getsockname()[1])
-                print(f"The journal is open at {url}/ (Ctrl-C stops)", flush=True)
+                tell(f"The journal is open at {url}/ (Ctrl-C stops)", sys.stdout)
                 await stop.wait()
 
     with listener:

@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
-import structlog
-
 from ..core.commands import Configure, Setup, Step
 from ..core.exchange import Exchange
 from ..core.image import restore
+from ..log import log
 from . import layout, seals, snapshots
 from .disk import Disk
 from .entries import ClockSpeed, Entry, Numbers, Run
@@ -18,8 +17,6 @@ from .rerun import Rerun
 from .scanner import Scanner
 from .seals import Seal
 from .snapshots import SnapshotError, Summary
-
-_log = structlog.get_logger()
 
 
 @dataclass
@@ -63,7 +60,7 @@ def mend(data: Path, state: Recovered, disk: Disk) -> None:
     try:
         for path, why in state.unusable.items():
             disk.rename(path, path.with_suffix(".unusable"))
-            _log.warning("a snapshot was set aside for the journal", file=str(path), why=why)
+            log.warning("a snapshot was set aside for the journal", file=str(path), why=why)
         if state.torn_bytes:
             _set_torn_aside(data, state.summary.position, disk)
     except OSError as error:
@@ -156,7 +153,7 @@ def _set_torn_aside(data: Path, end: Position, disk: Disk) -> None:
         aside = aside.with_name(aside.name + "+")
     disk.create(aside, torn)
     disk.truncate(path, end.offset)
-    _log.warning(
+    log.warning(
         "a torn last record was set aside",
         file=str(path),
         offset=end.offset,

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-import structlog
-
 from ..core.exchange import Exchange
 from ..core.image import capture
+from ..log import log
 from . import layout, snapshots
 from .disk import Disk
 from .layout import Position
@@ -17,7 +16,6 @@ _KEPT = 2
 # for encoding at most this many orders, however large the books are.
 _ORDERS_PER_COMMAND = 8
 _NEVER = 2**63
-_log = structlog.get_logger()
 
 
 class Snapshotter:
@@ -56,7 +54,7 @@ class Snapshotter:
             for stale in (*older, *path.parent.glob("*.partial")):
                 disk.remove(stale)
         except OSError as error:
-            _log.warning(
+            log.warning(
                 "a snapshot could not be written; a restart will run more of the journal",
                 file=str(path),
                 why=error.strerror,

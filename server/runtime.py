@@ -21,10 +21,9 @@ from ..journal.lock import FolderLock
 from ..rules.times import DAY_NS
 from .access import address_filter, tls_context
 from .engines import acceptor_factory
-from .listening import BACKLOG, allow_many_connections, listen
+from .listening import Listener, listen, most_fix_connections
 from .sequencer import Sequencer
 from .startup import assemble
-from .tls_listener import TlsListener
 
 T = TypeVar("T")
 _TICK_S = 0.05
@@ -47,13 +46,12 @@ class Server:
         fix = configuration.settings.fix
         self._make_acceptor = acceptor_factory(configuration)
         self._tls, self._allows = tls_context(configuration), address_filter(configuration)
-        allow_many_connections()
         with ExitStack() as claims:
             claims.callback(FolderLock(data).release)
             self._socket = claims.enter_context(listen(fix.host, fix.port, "fix"))
             self._claims = claims.pop_all()
         self.fix_port: int = self._socket.getsockname()[1]
-        self._listener: asyncio.Server | TlsListener | None = None
+        self._listener: Listener | None = None
         self._running = self._batch_is_open = False
 
     async def start(self) -> None:
@@ -64,12 +62,8 @@ class Server:
         self._claims.callback(self.sequencer.journal.close)
         self._running = True
         protocol = partial(FixProtocol, self.acceptor, self.in_batch, self._allows)
-        if self._tls is not None:
-            self._listener = TlsListener(self._socket, self._tls, protocol)
-        else:
-            self._listener = await self._loop.create_server(
-                protocol, sock=self._socket, backlog=BACKLOG
-            )
+        most = most_fix_connections(len(self.acceptor.sessions))
+        self._listener = Listener(self._socket, protocol, most, self._tls)
         self._tick()
 
     async def stop(self) -> None:
@@ -77,8 +71,7 @@ class Server:
         with self._claims:
             if self._listener is None:
                 return
-            self._listener.close()
-            await asyncio.sleep(0)  # the loop must let go of the socket before it is closed
+            await self._listener.close()
             await self._log_clients_out()
             self.in_batch(self.sequencer.finish)
             self._commit()

@@ -12,6 +12,7 @@ ROWS = [
     {"gateway", "journal", "config"},
     {"core"},
     {"rules"},
+    {"log"},
 ]
 # The one import within a row: the pytest fixture's exchange serves the HTTP API too.
 ACROSS = {"conformance": ["vnxsim", "console", "app", "serving_http"]}

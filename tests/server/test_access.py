@@ -75,8 +75,8 @@ def visit(folder, make_loop, visitor, **options):
 
 @pytest.mark.parametrize("make_loop", [new_event_loop, asyncio.new_event_loop])
 def test_tls_handshakes_under_way_are_limited(tmp_path, certificate, monkeypatch, make_loop):
-    monkeypatch.setattr("vnxsim.server.tls_listener.MOST_HANDSHAKES", 2)
-    monkeypatch.setattr("vnxsim.server.tls_listener.LOGON_WAIT_S", 3600)
+    monkeypatch.setattr("vnxsim.server.listening.MOST_HANDSHAKES", 2)
+    monkeypatch.setattr("vnxsim.server.listening.LOGON_WAIT_S", 3600)
     context = ssl.create_default_context(cafile=certificate)
 
     def visitor(server):
