@@ -9,6 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
+from ..journal.disk import Disk
 from ..journal.export import WRITERS, ExportError
 from ..journal.layout import journal_folder
 from ..journal.snapshots import snapshot_folder
@@ -54,13 +55,8 @@ def _destination(output: Path | None) -> Generator[BinaryIO]:
             with output.open("wb") as file:
                 yield file
         else:
-            partial = output.with_name(f"{output.name}.{os.getpid()}.partial")
-            try:
-                with partial.open("wb") as file:
-                    yield file
-                partial.replace(output)
-            finally:
-                partial.unlink(missing_ok=True)
+            with Disk().whole_file(output, f".{os.getpid()}.partial") as file:
+                yield file
     except BrokenPipeError:
         raise  # the reader has had enough, and the command line ends quietly
     except OSError as error:

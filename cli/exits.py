@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Generator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn, TextIO
 
 CHECK_FAILED = 1
@@ -21,7 +22,7 @@ def tell(text: str, stream: TextIO | None) -> None:
         print(text, file=stream, flush=True)
     except OSError:
         # The line is still in the stream's buffer, and would fail again at exit.
-        with open(os.devnull, "wb") as nowhere:
+        with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
 
 

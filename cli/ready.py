@@ -16,9 +16,16 @@ def ready_file(data: Path) -> Path:
 @contextmanager
 def announced(data: Path, fix_port: int, http_port: int | None) -> Generator[None]:
     """The file appears whole, and is gone again afterwards."""
-    partial = ready_file(data).with_suffix(".partial")
-    partial.write_text(json.dumps({"fix_port": fix_port, "http_port": http_port}), "utf-8")
-    partial.replace(ready_file(data))
+    from ..journal.disk import Disk
+    from ..journal.layout import JournalError
+
+    try:
+        with Disk().whole_file(ready_file(data)) as file:
+            file.write(json.dumps({"fix_port": fix_port, "http_port": http_port}).encode())
+    except OSError as error:
+        raise JournalError(
+            f"{ready_file(data)}: cannot be written ({error.strerror}); give another --data"
+        ) from None
     try:
         yield
     finally:

@@ -1,17 +1,16 @@
 """The HTTP server: of a running exchange, on its own event loop, or of a journal."""
 
-import logging
 import socket
 from collections.abc import AsyncGenerator
 from contextlib import asynccontextmanager
 
 from aiohttp import web
-from aiohttp.http_exceptions import HttpProcessingError
 
 from ..config.configuration import is_loopback
 from ..server.runtime import Server
 from . import clock_routes, operator_routes, order_routes, page, reading_routes
 from .archive import Archive
+from .connections import HttpListener
 from .guards import add_security_headers, guard
 from .json_api import LARGEST_BODY, ApiError, errors_as_json
 from .live import SERVER, Live
@@ -69,21 +68,15 @@ async def _refuse(_: web.Request) -> web.Response:
     raise ApiError(403, "a journal is shown read-only; `vnxsim serve --data DIR` resumes it")
 
 
-def _is_our_fault(record: logging.LogRecord) -> bool:
-    """aiohttp answers malformed HTTP with a 400, and would also log a traceback for it."""
-    error = record.exc_info and record.exc_info[1]
-    return not isinstance(error, HttpProcessingError | web.RequestPayloadError)
-
-
 @asynccontextmanager
 async def _serving(app: web.Application, listener: socket.socket) -> AsyncGenerator[None]:
-    logger = logging.getLogger(__name__)
-    logger.addFilter(_is_our_fault)
-    runner = web.AppRunner(app, logger=logger, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
+    runner = web.AppRunner(app, shutdown_timeout=_SHUTDOWN_WAIT_S)
     await runner.setup()
+    assert runner.server is not None
+    accepting = HttpListener(listener, runner.server)
     try:
-        await web.SockSite(runner, listener).start()
         yield
     finally:
+        await accepting.close()
         await runner.cleanup()
         await app[SOURCE].close()

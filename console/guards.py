@@ -14,7 +14,7 @@ from .json_api import ApiError
 # A browser cannot give a WebSocket a header, and a token in a URL ends up in logs. It can name
 # subprotocols, so it offers this prefix followed by the token's UTF-8 bytes in hexadecimal.
 _TOKEN_PROTOCOL = "bearer."
-_HEADERS = {
+SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -44,20 +44,20 @@ def guard(token: str, *, on_loopback: bool, public: frozenset[str]) -> Middlewar
 
 
 async def add_security_headers(_: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update(_HEADERS)
+    response.headers.update(SECURITY_HEADERS)
 
 
 def _check_site(request: web.Request, *, on_loopback: bool) -> None:
     host = request.headers.get("Host", "localhost")
     name, port = _address(host)
     if on_loopback and not is_loopback(name):
-        raise ApiError(403, f"the Host {_shown(host)} is foreign; use 127.0.0.1 or localhost")
+        raise ApiError(403, f"the Host {quoted(host)} is foreign; use 127.0.0.1 or localhost")
     for origin in request.headers.getall("Origin", ()):
         scheme, _, address = origin.partition("://")
         their_name, their_port = _address(address)
         same_machine = their_name == name or (is_loopback(name) and is_loopback(their_name))
         if not (scheme in ("http", "https") and their_name and same_machine and their_port == port):
-            raise ApiError(403, f"the Origin {_shown(origin)} is foreign; use the exchange's page")
+            raise ApiError(403, f"the Origin {quoted(origin)} is foreign; use the exchange's page")
 
 
 def _address(text: str) -> tuple[str, int | None]:
@@ -68,10 +68,6 @@ def _address(text: str) -> tuple[str, int | None]:
         return (parts.hostname or "" if is_plain else ""), parts.port
     except ValueError:
         return "", None
-
-
-def _shown(header: str) -> str:
-    return quoted(header.encode(errors="replace").decode())
 
 
 def _token_of(request: web.Request) -> bytes:

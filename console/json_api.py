@@ -1,5 +1,6 @@
 """JSON in and out. Whatever goes wrong is answered as {"error": "…"}."""
 
+import asyncio
 import re
 from typing import TypeVar, get_args
 
@@ -17,6 +18,8 @@ from ..server.runtime import StoppedError
 from ..server.sequencer import ClockError
 
 LARGEST_BODY = 1024 * 1024
+BODY_WAIT_S = 10.0
+UNEXPECTED = "an unexpected error in vnxsim; its log has the cause"
 _UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*?)`(?: - at `\$\.(\w+)`)?", re.DOTALL)
 _REFUSAL_STATUSES = {Code.UNKNOWN_SYMBOL: 404, Code.UNKNOWN_ORDER: 404}
 
@@ -44,12 +47,24 @@ def answer(content: object, status: int = 200) -> web.Response:
     return web.Response(body=body, status=status, content_type="application/json")
 
 
+def error_body(text: str, **more: object) -> bytes:
+    # A header or a path that is not UTF-8 reaches us with lone surrogates, which JSON cannot hold.
+    return msgspec.json.encode({"error": text.encode(errors="replace").decode(), **more})
+
+
+def error_answer(status: int, text: str, **more: object) -> web.Response:
+    return answer(msgspec.Raw(error_body(text, **more)), status)
+
+
 async def read_body(request: web.Request, form: type[F]) -> F:
     """No body is the same as {}. The Content-Type is not looked at, so `curl -d` will do."""
     if (size := request.content_length or 0) > LARGEST_BODY:
         raise web.HTTPRequestEntityTooLarge(LARGEST_BODY, size)
     try:
-        body = await request.read()
+        async with asyncio.timeout(BODY_WAIT_S):
+            body = await request.read()
+    except TimeoutError:
+        raise ApiError(408, f"the body did not arrive within {BODY_WAIT_S:g} s") from None
     except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
         raise ApiError(400, "the body is cut short or badly encoded; send plain JSON") from None
     return read_json(body.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", form)
@@ -101,22 +116,22 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     try:
         return await handler(request)
     except ApiError as error:
-        response = answer({"error": str(error), **error.more}, error.status)
+        response = error_answer(error.status, str(error), **error.more)
         if error.status == 401:
             response.headers["WWW-Authenticate"] = "Bearer"
         return response
     except (ClockError, JournalError) as error:
-        return answer({"error": str(error)}, 409)
+        return error_answer(409, str(error))
     except StoppedError as error:
-        return answer({"error": str(error)}, 503)
+        return error_answer(503, str(error))
     except web.HTTPMethodNotAllowed as error:
         allowed = ", ".join(sorted(error.allowed_methods))
-        response = answer({"error": f"this route takes {allowed}, not {request.method}"}, 405)
+        response = error_answer(405, f"this route takes {allowed}, not {request.method}")
         response.headers["Allow"] = allowed
         return response
     except web.HTTPRequestEntityTooLarge:
-        return answer({"error": f"the body is over the limit of 1 MiB ({LARGEST_BODY} bytes)"}, 413)
+        return error_answer(413, f"the body is over the limit of 1 MiB ({LARGEST_BODY} bytes)")
     except web.HTTPNotFound:
-        return answer({"error": f"there is no route {quoted(request.path)}; try /api/status"}, 404)
-    except web.HTTPClientError as error:
-        return answer({"error": error.text or error.reason}, error.status)
+        return error_answer(404, f"there is no route {quoted(request.path)}; try /api/status")
+    except web.HTTPError as error:
+        return error_answer(error.status, error.text or error.reason)

@@ -8,8 +8,9 @@ import msgspec
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from ..journal.layout import JournalError
+from ..log import log
 from .frames import Frames, Watch
-from .json_api import ApiError, read_json
+from .json_api import UNEXPECTED, ApiError, error_body, read_json
 from .scene import SOURCE, Source
 
 _PROTOCOL = "vnxsim"
@@ -78,7 +79,10 @@ class Stream:
                 try:
                     frame = await self._frame(browser, source)
                 except (ApiError, JournalError) as error:
-                    frame = msgspec.json.encode({"error": str(error)})
+                    frame = error_body(str(error))
+                except Exception:
+                    log.exception("a frame of the stream could not be made")
+                    frame = error_body(UNEXPECTED)
                 await socket.send_str(frame.decode())
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_PACE_S):

@@ -1,12 +1,19 @@
-"""The journal's writes to the file system, in one place so that a test can stand in for them."""
+"""Writes that must survive a power cut, in one place so that a test can stand in for them."""
 
+import errno
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Generator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from threading import Thread
+from typing import BinaryIO
+
+from ..log import log
 
 _sync = getattr(os, "fdatasync", os.fsync)
+# How file systems say that they do not sync folders. Any other error is a fault of the disk.
+_NOT_OFFERED = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF}
 
 
 class AppendFile:
@@ -39,22 +46,27 @@ class Disk:
         return AppendFile(path, self._sync_file)
 
     def create(self, path: Path, *parts: bytes) -> None:
-        """The file appears whole or not at all."""
+        """The file appears whole or not at all, in a folder that is made if need be."""
         if not path.parent.exists():
             path.parent.mkdir(parents=True)
-            self._sync_folder(path.parent.parent)
-        partial = path.with_name(path.name + ".partial")
+            self._sync_parents(path.parent)
+        with self.whole_file(path) as file:
+            file.writelines(parts)
+
+    @contextmanager
+    def whole_file(self, path: Path, suffix: str = ".partial") -> Generator[BinaryIO]:
+        """What is written takes the name `path` only once all of it is on the disk."""
+        partial = path.with_name(path.name + suffix)
         try:
             with partial.open("wb") as file:
-                file.writelines(parts)
+                yield file
                 file.flush()
                 self._sync_file(file.fileno())
-            partial.replace(path)
-        except OSError:
+            self.rename(partial, path)
+        except BaseException:
             with suppress(OSError):
                 partial.unlink()
             raise
-        self._sync_folder(path.parent)
 
     def truncate(self, path: Path, size: int) -> None:
         with path.open("r+b") as file:
@@ -67,6 +79,7 @@ class Disk:
 
     def rename(self, path: Path, to: Path) -> None:
         path.replace(to)
+        self._sync_folder(to.parent)
 
     def remove(self, path: Path) -> None:
         path.unlink(missing_ok=True)
@@ -84,10 +97,31 @@ class Disk:
         if self._durable:
             _sync(descriptor)
 
+    def _sync_parents(self, folder: Path) -> None:
+        """All on its file system: any may be as new as it is, whoever made them."""
+        device = folder.stat().st_dev
+        for parent in folder.resolve().parents:
+            if parent.stat().st_dev != device:
+                break
+            self._sync_folder(parent)
+
     def _sync_folder(self, folder: Path) -> None:
-        if self._durable and os.name == "posix":
+        if not (self._durable and os.name == "posix"):
+            return
+        try:
             descriptor = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        except PermissionError:
+            return  # another user's, which we may pass through but not read
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            if error.errno not in _NOT_OFFERED:
+                raise
+            _warn_of_unsynced_folders()
+        finally:
+            os.close(descriptor)
+
+
+@cache
+def _warn_of_unsynced_folders() -> None:
+    log.warning("this file system cannot sync a folder, so a power cut may lose a new file")

@@ -1,5 +1,6 @@
 """One exchange to a data folder."""
 
+import errno
 import sys
 from pathlib import Path
 
@@ -30,8 +31,14 @@ class FolderLock:
             ) from None
         try:
             _lock(self._file.fileno())
-        except OSError:
+        except OSError as error:
             self._file.close()
+            # Windows, and some network file systems, say EACCES of a lock that is held.
+            if error.errno not in (errno.EWOULDBLOCK, errno.EACCES):
+                raise JournalError(
+                    f"{data}: cannot be locked ({error.strerror}), so nothing would keep a second "
+                    "exchange out; give a --data on a file system with locks, such as a local disk"
+                ) from None
             raise JournalError(
                 f"{data}: this folder is in use by another running exchange, which holds its lock; "
                 "stop that one, or give another --data"

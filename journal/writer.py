@@ -1,5 +1,6 @@
 """Appending batches to the journal."""
 
+import errno
 from pathlib import Path
 
 import msgspec
@@ -12,6 +13,13 @@ from .layout import JournalError, Position
 SEGMENT_BYTES = 64 * 1024 * 1024
 # A larger batch goes on in further records, so that what a reader decodes fits a processor's cache.
 _ENTRIES_PER_RECORD = 512
+_CURES = {
+    errno.EMFILE: "Raise the limit on open files (ulimit -n)",
+    errno.ENFILE: "Raise the system's limit on open files",
+    errno.ENOSPC: "Make room on the disk",
+    errno.EACCES: "Let this user write to the folder",
+    errno.EROFS: "Make the file system writable",
+}
 
 
 class WriteError(JournalError):
@@ -88,8 +96,9 @@ class Writer:
     def _fail(self, error: OSError) -> WriteError:
         # After a failed write or sync the file's content is unknown, so there is no second try.
         path = layout.segment_path(self._data, self.position.segment)
+        cure = _CURES.get(error.errno or 0, "Mend the disk")
         self._failure = WriteError(
             f"{path}: the journal cannot be written ({error.strerror or error}), so the exchange "
-            "has stopped; nothing unwritten was acknowledged. Mend the disk and start it again"
+            f"has stopped; nothing unwritten was acknowledged. {cure} and start it again"
         )
         return self._failure

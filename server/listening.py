@@ -105,7 +105,7 @@ class Listener:
         """Drop an open connection for the sake of a new one, if any can be spared."""
         return False
 
-    async def turn_away(self, client: socket.socket) -> None:
+    def turn_away(self, client: socket.socket) -> None:
         """The last words to a connection for which there is no room."""
 
     async def _accept(self) -> None:
@@ -122,7 +122,7 @@ class Listener:
                 handshake.add_done_callback(self._handshakes.discard)
             else:
                 with client, suppress(OSError):
-                    await self.turn_away(client)
+                    self.turn_away(client)
             await asyncio.sleep(0)  # `sock_accept` gives no turn to others while peers are waiting
 
     def _has_room(self) -> bool:

@@ -130,6 +130,7 @@ class Server:
                 sequencer.move_clock(min(time_ns, sequencer.time_ns + DAY_NS), time_ns)
 
         while sequencer.time_ns < time_ns:
+            self._commit()  # a batch has one time, so earlier messages must not share the jump's
             self.run_now(one_day)
             await asyncio.sleep(0)
 
