@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from ..rules.refusal import quoted
 from .market_names import MARKETS
 
-_LONGEST_QUOTE = 48
+_LONGEST_WORD = 48
 _MOST_FAULTS_SHOWN = 200
 _MARKET_OF = {other.lower(): name.lower() for name, others in MARKETS.items() for other in others}
 
@@ -29,14 +30,13 @@ def fault_lines(source: object, faults: Sequence[str]) -> str:
 
 def shown(value: object) -> str:
     """A user's text in quotes: short, and with nothing in it that a terminal would obey."""
-    text = str(value)
-    return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}...")
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in quoted(str(value)))
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The cure for an unknown word: the nearest known one, or else all of them."""
     choices = {choice.lower(): choice for choice in known}
-    word = word[:_LONGEST_QUOTE].lower()
+    word = word[:_LONGEST_WORD].lower()
     # HSX is spelt more like HNX, but it is HOSE, and so hsx-2025 is hose-2025.
     first = word.partition("-")[0]
     if (market := _MARKET_OF.get(first)) and any(each.startswith(market) for each in choices):

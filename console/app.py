@@ -8,7 +8,7 @@ from aiohttp import web
 
 from ..config.configuration import is_loopback
 from ..server.runtime import Server
-from . import clock_routes, operator_routes, order_routes, page, reading_routes
+from . import clock_routes, operator_routes, page, reading_routes
 from .archive import Archive
 from .connections import HttpListener
 from .guards import add_security_headers, guard
@@ -19,7 +19,7 @@ from .metrics import Metrics
 from .scene import SOURCE, Source
 from .stream import Stream
 
-_CHANGING_ROUTES = (*clock_routes.routes, *order_routes.routes, *operator_routes.routes)
+_CHANGING_ROUTES = (*clock_routes.routes, *operator_routes.routes)
 _SHUTDOWN_WAIT_S = 1
 
 

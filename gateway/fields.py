@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container
 
+from .dictionary import dictionary_for
 from .message import SECRET_TAGS, SOH
 from .tags import RAW_DATA
 
@@ -18,12 +19,24 @@ MASK = "***"
 
 def split_fields(text: str, data_tags: Container[int]) -> Pairs | None:
     """None if the message is garbled."""
+    pairs, is_whole = _split(text, data_tags)
+    return pairs if is_whole else None
+
+
+def first_values(raw: bytes) -> dict[str, str]:
+    """Of a message of any version, as far as it can be made out, with a character for each byte."""
+    # The latest version has every data field of the earlier ones.
+    pairs, _ = _split(raw.decode("latin-1"), dictionary_for("FIX.5.0SP2").data_tags)
+    return {str(number): value for number, value in reversed(pairs)}
+
+
+def _split(text: str, data_tags: Container[int]) -> tuple[Pairs, bool]:
     pairs: Pairs = []
     at = 0
     while at < len(text):
         start = _TAG.match(text, at)
         if start is None:
-            return None
+            return pairs, False
         number, at = int(start[1]), start.end()
         if number in data_tags and pairs and _LENGTH.fullmatch(pairs[-1][1]):
             end = at + int(pairs[-1][1])
@@ -32,10 +45,10 @@ def split_fields(text: str, data_tags: Container[int]) -> Pairs | None:
         else:
             end = text.find(SOH, at)
         if end < 0:
-            return None
+            return pairs, False
         pairs.append((number, text[at:end]))
         at = end + 1
-    return pairs
+    return pairs, True
 
 
 def hide_secret(text: str) -> str:

@@ -6,10 +6,10 @@ from msgspec import Struct
 
 from ..core.commands import Step
 from ..core.events import Deal, DealEnded, DealExecuted, DealProposed
+from ..gateway.fields import first_values
 from .entries import Received, Sent
 from .reader import Item, items, tags_of
 from .scanner import Progress
-from .text import split_fields
 from .trace import Happening, event_happening, message_happening, spellings
 
 _DEAL_ID, _MSG_TYPE = "818", "35"
@@ -31,7 +31,7 @@ def trace_deals(
     for item in items(data, progress, tags_of(*_EVENTS)):
         entry = item.entry
         if type(entry) is Received:
-            received = item if split_fields(entry.raw).get(_MSG_TYPE) == "AE" else None
+            received = item if first_values(entry.raw).get(_MSG_TYPE) == "AE" else None
         elif type(entry) is Step:
             request, received = received if hasattr(entry.command, "report_id") else None, None
         elif isinstance(entry, _EVENTS):
@@ -41,6 +41,6 @@ def trace_deals(
                 life.deal = deal
                 life.happenings += [message_happening(request)] if request else []
                 life.happenings.append(event_happening(item, deal.first_party.session, 0))
-        elif type(entry) is Sent and (life := lives.get(split_fields(entry.raw).get(_DEAL_ID, ""))):
+        elif type(entry) is Sent and (life := lives.get(first_values(entry.raw).get(_DEAL_ID, ""))):
             life.happenings.append(message_happening(item))
     return list(lives.values())

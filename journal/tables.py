@@ -8,12 +8,13 @@ import msgspec
 
 from ..core import events
 from ..core.commands import Step
+from ..gateway.fields import first_values
 from ..rules.order import Order
 from ..rules.refusal import Refusal
 from .entries import Received, Resent, Sent
 from .reader import EVENT_TYPES, as_dict, items, orders_in, tags_of
 from .scanner import Progress
-from .text import readable, split_fields
+from .text import readable
 
 # A time is in nanoseconds, and a total can pass 64 bits. Any value may be None.
 ColumnType = Literal["integer", "total", "text", "time", "date", "json", "fix"]
@@ -143,7 +144,7 @@ def _messages(data: Path, progress: Progress | None) -> Iterator[Row]:
     for item in items(data, progress):
         if isinstance(message := item.entry, Received | Sent | Resent):
             # Both tags are in the header, and a long message need not be split for them.
-            fields = split_fields(message.raw[:512])
+            fields = first_values(message.raw[:512])
             written = fields.get(_MSG_SEQ_NUM, "")
             is_number = written.isascii() and written.isdigit() and len(written) <= 18
             yield (

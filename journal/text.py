@@ -26,9 +26,3 @@ def readable_message(raw: bytes, separator: str = "|") -> str:
     if raw.isascii():
         return raw.decode().replace("\x01", separator)
     return separator.join(map(readable, raw.split(b"\x01")))
-
-
-def split_fields(raw: bytes) -> dict[str, str]:
-    """The first value of each tag, a character for each byte."""
-    fields = (field.partition("=") for field in reversed(raw.decode("latin-1").split("\x01")))
-    return {tag: value for tag, _, value in fields}

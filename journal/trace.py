@@ -9,13 +9,14 @@ from msgspec import Struct
 
 from ..core.commands import CancelOrder, NewOrder, ReplaceOrder, Step
 from ..core.events import ChangeRefused
+from ..gateway.fields import first_values
 from ..rules.order import Order
 from ..rules.times import date_of
 from .entries import Received, Resent, Sent
 from .narration import narrate
 from .reader import Item, items, orders_in
 from .scanner import Progress
-from .text import readable, readable_message, split_fields
+from .text import readable, readable_message
 
 _CL_ORD_ID, _MSG_SEQ_NUM, _MSG_TYPE, _ORDER_ID, _REF_SEQ_NUM = "11", "34", "35", "37", "45"
 _REQUESTS, _STATUS_REQUEST, _REPORTS, _REJECTS = ("D", "F", "G"), "H", ("8", "9"), ("3", "j")
@@ -122,7 +123,7 @@ class _Lives:
         )
 
     def _take_message(self, item: Item, message: Received | Sent | Resent) -> None:
-        fields = split_fields(message.raw)
+        fields = first_values(message.raw)
         msg_type, name = fields.get(_MSG_TYPE), fields.get(_CL_ORD_ID, "")
         written = fields.get(_ORDER_ID, "")[: _LONGEST_ORDER_ID + 1]
         order_id = int(written) if written.isascii() and written.isdigit() else 0
@@ -149,7 +150,7 @@ def _stray_requests(read: _Read, wanted: str, session: str | None) -> Iterator[H
         elif isinstance(entry, Received | Sent | Resent) and (
             not session or entry.session == session
         ):
-            fields = split_fields(entry.raw)
+            fields = first_values(entry.raw)
             is_named = fields.get(_CL_ORD_ID) in names
             if type(entry) is Received:
                 asked[entry.session] = fields.get(_MSG_SEQ_NUM, "").lstrip("0") if is_named else ""

@@ -13,11 +13,12 @@ from ...config.settings import SessionSettings
 from ...core import commands
 from ...core.commands import Setup, Step
 from ...gateway import tags as tag
+from ...gateway.fields import first_values
 from ...gateway.message import to_wire
 from ...journal.entries import Received, Run
 from ...journal.layout import JournalError
 from ...journal.reader import EVENT_TYPES, read_journal
-from ...journal.text import printable, split_fields
+from ...journal.text import printable
 from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
 from .grammar import Grammar
@@ -73,7 +74,7 @@ def _read(data: Path) -> tuple[list[Happening], dict[object, dict[str, object]]]
     for item in read_journal(data):
         entry = item.entry
         if isinstance(entry, Received):
-            fields = split_fields(entry.raw)
+            fields = first_values(entry.raw)
             if request_id := next(filter(None, map(fields.get, _REQUEST_IDS)), None):
                 waiting[entry.session, request_id] = entry.raw
         elif isinstance(entry, Step):

@@ -1,5 +1,0 @@
-"""The order ticket is among the operator's routes."""
-
-from aiohttp import web
-
-routes = web.RouteTableDef()
