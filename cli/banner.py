@@ -30,6 +30,8 @@ def banner(server: Server, http_port: int) -> str:
         f"  Journal  {server.data}",
         "",
     ]
+    if notes := server.configuration.notes:
+        lines += [*notes, ""]
     if order := _first_order(server):
         lines += ["Try, in another terminal:", "", f"  {_program()} {shlex.join(order)}", ""]
     return "\n".join([*lines, "Ctrl-C stops it. The same command starts it where it left off."])

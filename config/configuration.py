@@ -4,7 +4,7 @@ import ipaddress
 from collections import Counter
 from collections.abc import Generator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from pathlib import Path
 from typing import Self
@@ -37,6 +37,7 @@ class Configuration:
     instruments: tuple[Instrument, ...]
     actions: tuple[Action, ...]
     source: str = "settings"  # what an error calls the settings
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # how the files were read
 
     def start_ns(self, now_ns: int) -> int:
         start = self.settings.clock.start_text
@@ -82,20 +83,27 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
     files = settings.exchange
     instruments: tuple[Instrument, ...] = ()
     actions: tuple[Action, ...] = ()
+    notes: list[str] = []
     with _noting(faults):
         if files.instruments:
             path = _file(folder, files.instruments, f"{source}: exchange.instruments")
-            instruments = read_instruments(path, price_unit=files.price_unit, rulebooks=markets)
+            instruments = read_instruments(
+                path, price_unit=files.price_unit, rulebooks=markets, notes=notes
+            )
         else:
             instruments = _samples(markets, source)
     with _noting(faults):
         if files.actions:
             path = _file(folder, files.actions, f"{source}: exchange.actions")
-            actions = read_actions(path, instruments or None, price_unit=files.actions_price_unit)
+            actions = read_actions(
+                path, instruments or None, price_unit=files.actions_price_unit, notes=notes
+            )
     if faults:
         raise ConfigError("\n".join(faults))
     _warn_of_references_off_tick(instruments, markets)
-    return Configuration(settings, folder, markets, instruments, actions, source)
+    return Configuration(
+        settings, folder, markets, instruments, actions, source, notes=tuple(notes)
+    )
 
 
 @contextmanager

@@ -13,27 +13,55 @@ from .market_names import MARKETS
 from .named_rows import GivenRows, NumberedCells, Row
 from .settings import PriceUnit
 from .table_files import Table
-from .table_headers import Column
+from .table_headers import Column, fold
 from .table_prices import THOUSAND, Prices
 from .table_rows import Cell
 
 _SYMBOL_NAMES = ("Mã CK", "Mã chứng khoán", "Mã cổ phiếu", "Mã CP", "Mã", "CK", "ticker", "code")
-SYMBOL = Column("symbol", _SYMBOL_NAMES, required=True)
+SYMBOL = Column("symbol", (*_SYMBOL_NAMES, "listing_symbol", "stock_symbol"), required=True)
 NO_SYMBOL = "write the symbol, like HPG"
-_MARKET_NAMES = ("Sàn", "Sàn GD", "Sàn giao dịch", "Thị trường", "exchange", "floor")
-_REFERENCE_NAMES = ("Giá tham chiếu", "TC", "Tham chiếu", "Giá TC", "reference_price", "ref_price")
+_MARKET_NAMES = (
+    *("Sàn", "Sàn GD", "Sàn giao dịch", "Thị trường", "exchange", "floor"),
+    *("listing_exchange", "com_group_code"),
+)
+_REFERENCE_NAMES = (
+    *("Giá tham chiếu", "TC", "Tham chiếu", "Giá TC", "reference_price", "ref_price", "ref"),
+    *("listing_ref_price", "match_reference_price", "basic_price"),
+)
+_KIND_NAMES = (
+    *("Loại CK", "Loại chứng khoán", "Loại", "type"),
+    *("listing_type", "stock_type", "listing_stock_type"),
+)
+_NAME_NAMES = (
+    *("Tên", "Tên công ty", "Tên chứng khoán", "Tên CK", "company_name"),
+    *("organ_name", "listing_organ_name"),
+)
+_ROOM_NAMES = (
+    *("Room NN", "Room nước ngoài", "Room ngoại", "Room còn lại", "Room"),
+    *("current_room", "match_current_room", "foreign_current_room", "remain_foreign_qtty"),
+    *("remaining_room", "Room NN còn lại", "Room ngoại còn lại", "Room ĐTNN"),
+)
+_UNDERLYING_NAMES = (
+    *("CKCS", "Chứng khoán cơ sở", "CK cơ sở", "Mã CKCS"),
+    *("underlying_symbol", "listing_underlying_symbol"),
+)
+_RATIO_NAMES = (
+    *("Tỷ lệ chuyển đổi", "Tỉ lệ chuyển đổi", "TLCĐ", "Tỷ lệ", "conversion_ratio"),
+    *("exercise_ratio", "listing_exercise_ratio"),
+)
+_STRIKE_NAMES = ("Giá thực hiện", "Giá TH", "strike_price", "exercise_price")
 COLUMNS = (
     SYMBOL,
     Column("market", _MARKET_NAMES, required=True, holds_words=True),
-    Column("reference", (*_REFERENCE_NAMES, "ref"), required=True),
-    Column("kind", ("Loại CK", "Loại chứng khoán", "Loại", "type")),
+    Column("reference", _REFERENCE_NAMES, required=True),
+    Column("kind", _KIND_NAMES),
     Column("status", ("Trạng thái", "Tình trạng")),
-    Column("name", ("Tên", "Tên công ty", "Tên chứng khoán", "Tên CK", "company_name")),
-    Column("foreign_room", ("Room NN", "Room nước ngoài", "Room ngoại", "Room còn lại", "Room")),
-    Column("underlying", ("CKCS", "Chứng khoán cơ sở", "CK cơ sở", "Mã CKCS")),
-    Column("ratio", ("Tỷ lệ chuyển đổi", "Tỉ lệ chuyển đổi", "TLCĐ", "Tỷ lệ", "conversion_ratio")),
-    Column("strike", ("Giá thực hiện", "Giá TH", "strike_price", "exercise_price")),
-    Column("maturity", ("Ngày đáo hạn", "Đáo hạn", "maturity_date")),
+    Column("name", _NAME_NAMES),
+    Column("foreign_room", _ROOM_NAMES),
+    Column("underlying", _UNDERLYING_NAMES),
+    Column("ratio", _RATIO_NAMES),
+    Column("strike", (*_STRIKE_NAMES, "listing_exercise_price")),
+    Column("maturity", ("Ngày đáo hạn", "Đáo hạn", "maturity_date", "listing_maturity_date")),
     Column("issue_price", ("Giá phát hành",)),
     Column("issue_underlying_reference"),
     Column("issue_ratio"),
@@ -42,11 +70,11 @@ COLUMNS = (
     Column("delisting_date", ("Ngày hủy niêm yết",)),
 )
 KINDS: dict[Kind, tuple[str, ...]] = {
-    "stock": ("Cổ phiếu", "CP", "share", "equity"),
-    "fund": ("Chứng chỉ quỹ", "CCQ"),
-    "etf": ("Quỹ ETF",),
+    "stock": ("Cổ phiếu", "CP", "share", "equity", "s", "ST"),
+    "fund": ("Chứng chỉ quỹ", "CCQ", "UNIT_TRUST", "IFC", "MF"),
+    "etf": ("Quỹ ETF", "Chứng chỉ quỹ ETF", "e", "EF"),
     "bond": ("Trái phiếu", "TP"),
-    "warrant": ("Chứng quyền", "CW", "CQ", "covered warrant"),
+    "warrant": ("Chứng quyền", "CW", "CQ", "covered warrant", "w"),
 }
 STATUSES: dict[Status, tuple[str, ...]] = {
     "normal": ("Bình thường",),
@@ -59,8 +87,15 @@ _market = values.choice("a market", MARKETS)
 _kind: Callable[[Cell], Kind] = values.choice("a kind of instrument", KINDS)
 _status: Callable[[Cell], Status] = values.choice("a status", STATUSES)
 
+# What a code says of a row that gives no kind.
+_ETF_CODE = re.compile(r"(?:E1[A-Z]|FUE)[A-Z0-9]{5}")
+_FUND_CODE = re.compile(r"FUC[A-Z0-9]{5}")
+_WARRANT_CODE = re.compile(r"C[A-Z][A-Z0-9]{2}[0-9]{4}")
+_BOND_CODE = re.compile(r"[A-Z]{3}1[12][0-9]{4}")
+
 _PRICE_COLUMNS = ("reference", "strike", "issue_price", "issue_underlying_reference")
 _CHEAPEST_SHARE = 100
+_FARTHEST_STRIKE = 50  # times below its share
 _ACCOUNT = re.compile(r"[0-9]{3}[PCFEM][0-9A-Z]{6}", re.IGNORECASE)
 
 
@@ -71,10 +106,12 @@ def read_instruments(
     market: str | None = None,
     repeats: bool = False,
     rulebooks: Mapping[str, Rulebook] | None = None,
+    notes: list[str] | None = None,
 ) -> tuple[Instrument, ...]:
     """Raises `ConfigError` with every fault.
 
     `market` is for rows that name none, and `repeats` lets a symbol stand on several rows.
+    `notes` gains lines that say how the file was read.
     """
     optional_market = Column("market", _MARKET_NAMES, holds_words=True)
     table = Table(path, (SYMBOL, optional_market, *COLUMNS[2:]) if market else COLUMNS)
@@ -86,12 +123,15 @@ def read_instruments(
     _check_underlyings(found)
     if price_unit is None:
         _check_scale(found, prices)
+        _check_warrant_scale(found, prices)
     for row, instrument in found:
         if rulebooks and instrument.market in rulebooks and row.is_sound:
             _check_against(rulebooks[instrument.market], instrument, row, prices)
     table.raise_faults()
     if not found:
         raise ConfigError(f"{path}: has a header and no instruments; add a row like HPG,HOSE,25000")
+    if notes is not None:
+        notes += table.notes()
     return tuple(instrument for _, instrument in found)
 
 
@@ -117,8 +157,7 @@ def _instrument(row: Row, prices: Prices, market: str | None) -> Instrument:
     """As much of it as can be read, so that the checks across rows still find their faults."""
     symbol = row.get("symbol", values.symbol, NO_SYMBOL)
     market = row.get("market", _market, "" if market else "write HOSE, HNX or UPCOM") or market
-    has_terms = row.has("underlying") or (row.has("ratio") and row.has("strike"))
-    kind = row.get("kind", _kind) or ("warrant" if has_terms else "stock")
+    kind = _kind_of(row, symbol or "")
     if kind != "warrant" and row.has("underlying"):
         row.fault("underlying", f"a {kind} has none; empty it, or make the kind warrant")
     if kind != "warrant":
@@ -146,6 +185,26 @@ def _instrument(row: Row, prices: Prices, market: str | None) -> Instrument:
     )
 
 
+def _kind_of(row: Row, symbol: str) -> Kind:
+    is_etf = _ETF_CODE.fullmatch(symbol)
+    if kind := row.get("kind", _kind):
+        # Feeds have one word for the certificates of every fund.
+        is_loose = kind == "fund" and row.holds("kind", lambda cell: fold(str(cell)) != kind)
+        return "etf" if is_etf and is_loose else kind
+    if row.has("underlying") or all(row.holds(c, values.is_given) for c in ("ratio", "strike")):
+        return "warrant"
+    if is_etf or _FUND_CODE.fullmatch(symbol):
+        kind = "etf" if is_etf else "fund"
+        row.note("symbol", f"{symbol} as of the kind {kind}")
+        return kind
+    if not row.has("kind") and _WARRANT_CODE.fullmatch(symbol):
+        cure = "give its underlying and ratio or, if it is not one, its kind"
+        row.fault("symbol", f"{symbol} is a warrant's code; {cure}")
+    elif not row.has("kind") and _BOND_CODE.fullmatch(symbol):
+        row.fault("symbol", f"{symbol} is a bond's code; give its kind")
+    return "stock"
+
+
 def _warrant(row: Row, prices: Prices) -> Warrant:
     underlying = row.get("underlying", values.symbol, "write the symbol of the warrant's share")
     ratio = row.get("ratio", _ratio, "write how many warrants buy one share, like 4 or 4:1")
@@ -167,6 +226,8 @@ def _ratio(cell: Cell) -> Decimal:
     warrants, _, shares = values.ratio_terms(cell)
     if warrants < shares and shares != 1:
         raise ValueError(f"{shown(cell)} may be backwards; write the warrants to one share, like 4")
+    if warrants / shares >= THOUSAND and not str(cell).partition(":")[0].strip().isdigit():
+        raise ValueError(f"{shown(cell)} is ambiguous; write it with no separator, like 4 or 4:1")
     return values.plainly(warrants / shares)
 
 
@@ -200,6 +261,18 @@ def _check_scale(found: list[tuple[Row, Instrument]], prices: Prices) -> None:
             price = instrument.reference
             if instrument.warrant is None and price and price < _CHEAPEST_SHARE:
                 row.unit_fault("reference", prices.looks_like_thousands(price))
+
+
+def _check_warrant_scale(found: list[tuple[Row, Instrument]], prices: Prices) -> None:
+    """A strike of 130 is on a tick, but not believed of a share at 107,000."""
+    references = {instrument.symbol: instrument.reference or 0 for _, instrument in found}
+    for row, instrument in found:
+        if warrant := instrument.warrant:
+            then = warrant.issue.underlying_reference if warrant.issue else None
+            least = min(THOUSAND, references.get(warrant.underlying, 0) / _FARTHEST_STRIKE)
+            for column, price in (("strike", warrant.strike), ("issue_underlying_reference", then)):
+                if price and price < least:
+                    row.unit_fault(column, prices.looks_like_thousands(price))
 
 
 def _check_against(rulebook: Rulebook, instrument: Instrument, row: Row, prices: Prices) -> None:

@@ -26,6 +26,7 @@ class _Source(Protocol):
     def place(self, number: int) -> str: ...
     def fault(self, number: int, column: str, text: str) -> None: ...
     def unit_fault(self, number: int, column: str, text: str) -> None: ...
+    def note(self, number: int, column: str, text: str) -> None: ...
 
 
 class Row:
@@ -41,6 +42,13 @@ class Row:
 
     def has(self, column: str) -> bool:
         return column in self._cells
+
+    def holds(self, column: str, test: Callable[[Cell], bool]) -> bool:
+        """False if the cell is empty or wrong, which is not reported."""
+        try:
+            return column in self._cells and test(self._cells[column])
+        except ValueError:
+            return False
 
     def get(self, column: str, parse: Callable[[Cell], T], needed: str = "") -> T | None:
         """None if the cell is empty or wrong. `needed` is the cure, where empty is wrong."""
@@ -65,6 +73,10 @@ class Row:
         self.is_sound = False
         self._source.unit_fault(self.number, column, text)
 
+    def note(self, column: str, text: str) -> None:
+        """That a cell was read in a unit which it does not state."""
+        self._source.note(self.number, column, text)
+
 
 class GivenRows:
     """Rows that came from no file, each with the number of its line."""
@@ -76,7 +88,7 @@ class GivenRows:
         for number, cells in given:
             for name in cells:
                 if name not in names:
-                    self._note(number, f"there is no {shown(name)}; {suggest(name, names)}")
+                    self._add(number, f"there is no {shown(name)}; {suggest(name, names)}")
             tidied = ((name, tidy(cell)) for name, cell in cells.items())
             self.rows.append(Row(self, number, with_values(tidied, columns)))
 
@@ -84,16 +96,19 @@ class GivenRows:
         return f"line {number}"
 
     def fault(self, number: int, column: str, text: str) -> None:
-        self._note(number, f"{column}: {text}")
+        self._add(number, f"{column}: {text}")
 
     unit_fault = fault
+
+    def note(self, number: int, column: str, text: str) -> None:
+        """These rows have no start at which to tell it."""
 
     def raise_faults(self) -> None:
         """Those of the first row that has any."""
         if self._faults:
             raise RowError(*min(self._faults.items()))
 
-    def _note(self, number: int, text: str) -> None:
+    def _add(self, number: int, text: str) -> None:
         self._faults.setdefault(number, []).append(text)
 
 

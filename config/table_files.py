@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
+from . import table_values as values
 from .errors import all_faults, shown
 from .named_rows import Row, with_values
 from .table_headers import Column, Header, fold, note_in
@@ -15,6 +16,7 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|[0-9])")  # but not #REF! or #1
 _FOOTNOTE = re.compile(
     r"(?i)(totals?|sources?|notes?|generated|exported|tổng|cộng|nguồn|ghi chú|đơn vị)(\W|$)"
 )
+_MOST_NOTES = 20
 
 
 class Table:
@@ -24,6 +26,7 @@ class Table:
         self._columns = columns
         self._faults: list[tuple[int, str]] = []
         self._wrong_units: dict[str, tuple[str, list[int]]] = {}
+        self._notes: list[str] = []
         sheet, (self._header_row, cells), rows = find_header(path, columns)
         self._source = f"{path}: sheet {shown(sheet.name)}" if sheet.name else path
         if sheet.length - self._header_row > MOST_ROWS:
@@ -33,12 +36,32 @@ class Table:
         self._faults += [(0, f"row {self._header_row}, {text}") for text in self._header.faults]
         # Its cells would all be reported as empty.
         self._missing = {c.name for c in columns if c.required} - self._header.places.keys()
+        self._per_cent = [
+            c.name for c in columns if c.may_be_per_cent and self.unit_of(c.name).strip() == "%"
+        ]
         self.rows: list[Row] = []
         for count, (number, cells) in enumerate(chain(first, rows)):
             if count == MOST_ROWS:
                 raise too_many_rows(path)
             if not self._is_remark(cells) and self._fits(number, cells, sheet.separator):
-                self.rows.append(Row(self, number, self._named(cells)))
+                self.rows.append(self._row(number, self._named(cells)))
+
+    def notes(self) -> list[str]:
+        """Which columns were read and which passed over, and each unit that was inferred."""
+        headings, places = self._header.headings, self._header.places
+        lines = [f"read the columns {', '.join(map(self._label, places))}"]
+        others = [h for place, h in enumerate(headings) if h and place not in places.values()]
+        lines.append(f"passed over {', '.join(map(shown, others)) or 'no column'}")
+        lines += self._notes[:_MOST_NOTES]
+        if len(self._notes) > _MOST_NOTES:
+            lines.append(f"and {len(self._notes) - _MOST_NOTES:,} more such cells")
+        return [f"{self._source}: {line}" for line in lines]
+
+    def note(self, number: int, column: str, text: str) -> None:
+        self._notes.append(f"row {number}, column {self._label(column)}: read {text}")
+
+    def is_in_per_cent(self, column: str) -> bool:
+        return column in self._per_cent
 
     def unit_of(self, column: str) -> str:
         """What the column's heading says in brackets."""
@@ -75,6 +98,16 @@ class Table:
         heading = column if place is None else self._header.headings[place]
         return column if fold(heading) == fold(column) else f"{column} ({shown(heading)})"
 
+    def _row(self, number: int, cells: dict[str, Cell]) -> Row:
+        row = Row(self, number, cells)
+        for column in self._per_cent:
+            if row.holds(column, values.is_given) and row.holds(column, values.is_bare):
+                if row.holds(column, _is_fraction):
+                    text = f"{shown(cells[column])} is ambiguous under a heading in per cent"
+                    row.fault(column, f"{text}; write it with its sign, like 15% or 0.15%")
+                cells[column] = f"{cells[column]}%"
+        return row
+
     def _named(self, cells: list[Cell]) -> dict[str, Cell]:
         places = self._header.places.items()
         return with_values(
@@ -108,6 +141,10 @@ class Table:
             return True
         self._faults.append((number, f"row {number}: {text}"))
         return False
+
+
+def _is_fraction(cell: Cell) -> bool:
+    return values.number(cell, small=True) < 1
 
 
 def _swallows_rows(cell: Cell, separator: str, width: int) -> bool:

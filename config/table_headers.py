@@ -14,6 +14,7 @@ _NOTE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
 _NUMBER = re.compile(r"[0-9][0-9., ]*")
 _LONGEST_HEADING = 100
+_GROUP = "listing"  # begins a score of a feed's headings, and so makes none like another
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Column:
     required: bool = False
     # "Sàn" is both the market and the floor price, so its values must tell.
     holds_words: bool = False
+    may_be_per_cent: bool = False  # if its heading says so
 
 
 @lru_cache(maxsize=4096)
@@ -33,8 +35,9 @@ def fold(text: str) -> str:
 
 
 def note_in(heading: str) -> str:
-    """What a heading has in brackets, such as its unit."""
-    return " ".join(_NOTE.findall(heading[:_LONGEST_HEADING]))
+    """What a heading has in brackets, such as its unit, or else its per cent sign."""
+    note = " ".join(_NOTE.findall(heading[:_LONGEST_HEADING]))
+    return note or "%" * ("%" in heading)
 
 
 def _key(heading: Cell) -> str:
@@ -104,6 +107,8 @@ class Header:
 def _likeness(key: str, column: Column) -> float:
     names = (column.name, *column.aliases) if column.required else (column.name,)
     near = [name for name in map(fold, names) if len(name) > 3 and abs(len(name) - len(key)) <= 2]
+    if key.startswith(_GROUP):
+        key, near = key.removeprefix(_GROUP), [name.removeprefix(_GROUP) for name in near]
     if any(sorted(name) == sorted(key) for name in near):
         return 1
     return max((SequenceMatcher(None, key, name).ratio() for name in near), default=0)

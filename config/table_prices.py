@@ -9,7 +9,7 @@ from .errors import shown
 from .settings import PriceUnit
 from .table_files import Table
 from .table_rows import Cell
-from .table_values import UnitError, number, plainly
+from .table_values import UnitError, number, plainly, says_dong
 
 # Nearly every price in thousands is below this, and nearly every price in dong is above it.
 THOUSAND = 1000
@@ -28,7 +28,12 @@ class Prices:
 
     def price(self, cell: Cell) -> int:
         value = self._dong(cell)
-        if self.unit is None and value < THOUSAND and value % _FINEST_LOW_TICK:
+        if (
+            self.unit is None
+            and value < THOUSAND
+            and value % _FINEST_LOW_TICK
+            and not says_dong(cell)
+        ):
             raise UnitError(self.looks_like_thousands(value, cell))
         if value % 1:
             if self.unit != "thousand" and value < _DEAREST_IN_THOUSANDS:
@@ -38,10 +43,14 @@ class Prices:
 
     def amount(self, cell: Cell) -> Decimal:
         """Unlike a price, it is on no tick and may have a fraction of a dong."""
-        value = self._dong(cell)
-        if self.unit is None and value < (100 if value % 1 else 10):
-            raise UnitError(self.looks_like_thousands(value, cell))
-        return plainly(value)
+        return plainly(self._dong(cell))
+
+    def may_be_per_cent(self, value: Decimal, written: Cell) -> str:
+        text = (
+            f"{shown(written)} looks like thousands of dong or per cent of par, and is ambiguous; "
+            f"write {plainly(value * THOUSAND)}, {value}% or {value} VND"
+        )
+        return text + (f", or {self._setting('thousand')}" if self._key else "")
 
     def looks_like_thousands(self, value: Decimal | int, written: object = None) -> str:
         text = (
@@ -51,13 +60,14 @@ class Prices:
         if self._key:
             text += f", or {self._setting('thousand')}"
         if self.unit is None and not value % 1:
-            text += f'. If it really is {int(value)} dong, set the unit to "dong"'
+            cure = 'set the unit to "dong"' if self._key else f"write {int(value)} VND"
+            text += f". If it really is {int(value)} dong, {cure}"
         return text
 
     def check_headings(self, table: Table, prices: Iterable[str], others: Iterable[str]) -> None:
         """A unit in a heading, such as "(x1000)", must be the one in which the column is read."""
         for column, is_price in (*((c, True) for c in prices), *((c, False) for c in others)):
-            unit = table.unit_of(column)
+            unit = "" if table.is_in_per_cent(column) else table.unit_of(column)
             if is_price and _IN_THOUSANDS.search(unit):
                 if self.unit != "thousand":
                     table.header_fault(column, f"is in thousands; {self._setting('thousand')}")

@@ -64,7 +64,7 @@ def _sheets(path: Path) -> list[Sheet]:
         raise ConfigError(
             f"{path}: is an old .xls workbook, or has a password; save it as plain .xlsx or CSV"
         )
-    return text_sheets(decode(data, path), path)
+    return text_sheets(decode(data, path, "row"), path)
 
 
 def _filled(rows: Rows) -> Rows:

@@ -20,8 +20,11 @@ _PLAIN = re.compile(r"([0-9]*)(?:[.,]([0-9]*))?([eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,_'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?")
 _LONGEST_NUMBER = 40
 _FLOAT_DIGITS = Context(prec=15)  # 25049.999999999996 is how a float writes 25050
+_PAIR = re.compile(r"([0-9.,]+)\s*([:/])\s*([0-9.,]+)")
 # Excel takes 4:1 for a time of day, and saves it with seconds.
-_PAIR = re.compile(r"([0-9.,]+)\s*([:/])\s*([0-9.,]+)(?::00(?: AM| SA)?)?")
+_TIME = re.compile(r"([0-9]{1,9}):([0-9]{1,2}):([0-9.]+)(?: AM| SA)?")
+_AS_TEXT = "format the cell as text and retype it"
+_MINUTES_A_DAY = 1440
 _SMALLEST_RATIO, _LARGEST_RATIO = Decimal("0.000001"), Decimal(1_000_000)
 
 _MIDNIGHT = r"(?:[ T](?:0?0:00(?::00)?|12:00(?::00)? (?:AM|SA)))?"
@@ -85,6 +88,20 @@ def number(cell: Cell, *, small: bool = False) -> Decimal:
     return _FLOAT_DIGITS.create_decimal(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}")
 
 
+def says_dong(cell: Cell) -> bool:
+    return _CURRENCY.search(str(cell)[: _LONGEST_NUMBER + 1]) is not None
+
+
+def is_bare(cell: Cell) -> bool:
+    """With no sign of what it counts."""
+    return not (any(sign in str(cell) for sign in "%:/") or says_dong(cell))
+
+
+def is_given(cell: Cell) -> bool:
+    """Some programs fill an empty cell with a zero."""
+    return bool(str(cell).strip("0.,%"))
+
+
 def plainly(value: Decimal) -> Decimal:
     """One spelling for each value, so that 4, 4.0 and 4:1 make the same journal."""
     return Decimal(f"{value.normalize():f}")
@@ -100,19 +117,57 @@ def shares(cell: Cell) -> int:
 def ratio_terms(cell: Cell) -> tuple[Decimal, str, Decimal]:
     """A number, a percentage or a pair, as (left, sign, right). A number has no sign."""
     written = str(cell)
+    if time := _TIME.fullmatch(written):
+        written = _typed_pair(int(time[1]), int(time[2]), time[3])
     if pair := _PAIR.fullmatch(written):
-        left, sign, right = number(pair[1], small=True), pair[2], number(pair[3], small=True)
-        if _GROUPED.fullmatch(pair[1]) and not left % 1:  # 1.000:85
-            left = number(pair[1])
+        sign = pair[2]
+        left, right = _pair(pair[1], sign, pair[3])
     elif written.endswith("%"):
         left, sign, right = number(written[:-1].strip(), small=True) / 100, "", Decimal(1)
     elif isinstance(cell, date):
-        raise ValueError("Excel has made this ratio a date; format the cell as text and retype it")
+        raise ValueError(f"Excel has made this ratio a date; {_AS_TEXT}")
     else:
         left, sign, right = number(cell, small=True), "", Decimal(1)
     if not all(_SMALLEST_RATIO <= term <= _LARGEST_RATIO for term in (left, right)):
         raise ValueError(f"{shown(cell)} is not a ratio; write one above 0, like 0.2, 4 or 4:1")
     return plainly(left), sign, plainly(right)
+
+
+def _pair(first: str, sign: str, second: str) -> tuple[Decimal, Decimal]:
+    """In 1.000:85 the point groups digits, and in 100:1.467 it does not. The other term tells."""
+    left, right = number(first, small=True), number(second, small=True)
+    left_groups, right_groups = _GROUPED.fullmatch(first), _GROUPED.fullmatch(second)
+    if left_groups and right_groups and left_groups[2] == right_groups[2]:
+        return number(first), number(second)
+    if left_groups:
+        is_whole = not left % 1 or (sign == ":" and second.isdigit() and right > 1)
+        return number(first) if is_whole and left_groups[2] not in second else left, right
+    if right_groups and sign == "/":
+        return left, right if right % 1 else number(second)
+    if right_groups and left >= 10_000:
+        return left, number(second)
+    if right_groups and left >= 1000:
+        raise ValueError(
+            f"{shown(second)} is ambiguous: it may be {number(second)} or a fraction; write it "
+            "with no separator, or the ratio in per cent"
+        )
+    return left, right
+
+
+def _typed_pair(hours: int, minutes: int, seconds: str) -> str:
+    """Excel carries minutes into hours, so 101:15 may be what it made of 100:75."""
+    held = int(str(hours)[0].ljust(len(str(hours)), "0"))
+    carried = (hours - held) * 60 + minutes
+    if is_given(seconds) or (hours != held and carried <= held * (10 if held >= 100 else 1)):
+        raise ValueError(f"Excel has made this ratio a time, and lost what was typed; {_AS_TEXT}")
+    return f"{hours}:{minutes}"
+
+
+def refuse_days(ratio: Decimal) -> None:
+    """Excel can also leave 1000:85 as 41.7256944, the days in so many hours and minutes."""
+    minutes = ratio * _MINUTES_A_DAY
+    if ratio * 1000 % 1 and abs(minutes - round(minutes)) < Decimal("0.0001"):
+        raise ValueError(f"{ratio} looks like a ratio that Excel took for a time; {_AS_TEXT}")
 
 
 def day(cell: Cell) -> date:

@@ -39,17 +39,19 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE_BYTES) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
+def decode(data: bytes, path: Path, place: str = "line") -> str:
+    """`place` is what an error calls a line."""
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        text = None if encoding else _as_windows_1258(data, error.start)
+        text = None if encoding else _as_windows_1258(data)
         if text is None:
             line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
             raise ConfigError(
-                f"{path}: line {line}: is not valid {(encoding or 'utf-8').upper()} text; "
-                "retype the line, and save the file as UTF-8"
+                f"{path}: {place} {line}: is not valid {(encoding or 'utf-8').upper()} text, at "
+                f"the byte 0x{error.object[error.start]:02X}; retype the line, and save the file "
+                "as UTF-8"
             ) from None
     if "\0" in text:
         raise ConfigError(f"{path}: is not a text file; save it as UTF-8 text")
@@ -68,9 +70,12 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _as_windows_1258(data: bytes, first_bad: int) -> str | None:
+def _as_windows_1258(data: bytes) -> str | None:
     """Notepad's "ANSI" in Vietnam. None for UTF-8 that is only damaged, which it would garble."""
-    if data.find(b"\xe1\xba", 0, first_bad) >= 0 or data.find(b"\xe1\xbb", 0, first_bad) >= 0:
+    # The code page's letters almost never fall into the sequences that UTF-8 demands.
+    sound = data.decode("utf-8", "ignore")
+    letters = len(sound) - len(sound.encode("ascii", "ignore"))
+    if letters >= len(data) - len(sound.encode()) or b"\xe1\xba" in data or b"\xe1\xbb" in data:
         return None
     try:
         # The code page writes most tones as separate characters; a keyboard does not.

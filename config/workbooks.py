@@ -27,6 +27,9 @@ _FORMULA = re.compile(rb"</(?:\w+:)?f>")
 _UNREAD = ("xl/calcChain", "xl/pivotCache/pivotCacheRecords", "xl/externalLinks/")
 _CHUNK_BYTES = 1 << 20
 _ROWS_AT_ONCE = 100
+# In a number format: text in quotes or after a backslash, padding, and a colour or a locale.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^]]*\]')
+_DIGITS = re.compile(r"[0#?][0#?.,]*|General")
 
 
 def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
@@ -120,18 +123,37 @@ def _values(cells: tuple[Any, ...], sources: tuple[object, ...]) -> list[Cell]:
     return values
 
 
+def _as_shown(number: Decimal, number_format: str) -> Cell:
+    """A format's own % multiplies by 100. One in quotes does not, nor does the rest of a pair."""
+    if "%" not in number_format and ":" not in number_format:
+        return number
+    positive = number_format.partition(";")[0]
+    if "%" in _LITERAL.sub("", positive):
+        return f"{(number * 100).normalize():f}%"
+    masked = _LITERAL.sub(lambda found: " " * len(found[0]), positive)
+    if digits := _DIGITS.search(masked):
+        sides = positive[: digits.start()], positive[digits.end() :]
+        before, after = (_LITERAL.sub(r"\1\2", side).strip() for side in sides)
+        if "%" in before + after:
+            return f"{number:f}%"
+        if re.fullmatch(r"[0-9.,]+ ?:|: ?[0-9.,]+", before + after):
+            return f"{before}{number:f}{after}"
+    return number
+
+
 def _value(cell: Any) -> Cell:
     value: object = cell.value
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         number = Decimal(f"{value:.15g}")  # Excel's precision; further digits are noise
-        return f"{(number * 100).normalize():f}%" if "%" in cell.number_format else number
+        return _as_shown(number, cell.number_format)
     # Excel takes a ratio such as 4:1 or 100:15 for hours and minutes.
     if isinstance(value, time):
-        return f"{value.hour}:{value.minute}"
+        value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
-        return "{}:{}".format(*divmod(round(value.total_seconds() / 60), 60))
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:02g}"
     if isinstance(value, datetime):
         return value.date()
     return value if isinstance(value, date) else str(value)

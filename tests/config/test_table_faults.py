@@ -211,10 +211,10 @@ def test_each_type_of_action_takes_its_terms_exactly(saved, terms, amount, ratio
         ("HPG,2027-01-04,splt,,2", "type: 'splt' is not a type of action; did you mean split?"),
         ("HPG,2027-01-04,split,,1:2", "ratio: '1:2' can be read both ways"),
         ("HPG,2027-01-04,rights,,0.5", "price: has no value"),
-        ("HPG,2027-01-04,rights,,0.5,12.5", "price: '12.5' looks like thousands"),
+        ("HPG,2027-01-04,rights,,0.5,92.5", "price: '92.5' looks like thousands"),
         ("HPG,2027-01-04,cash_dividend,1.5", "amount: '1.5' looks like thousands"),
         ("HPG,2027-01-04,cash_dividend,25000", "amount: 25000 is not below the reference"),
-        ("HPG,2027-01-04,cash_dividend,500,0.1", "ratio: a cash_dividend has none"),
+        ("HPG,2027-01-04,cash_dividend,500,0.1", "ratio: is 1000 dong of the par of 10000, but"),
         ("HPG,2027-01-04,split,,2\nHPG,4/1/2027,split,,2", "type: this action is already on row 2"),
     ],
 )
