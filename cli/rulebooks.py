@@ -72,6 +72,7 @@ def limits(
     from ..config.rulebook_files import load_rulebook
     from ..journal.export import Columns, write_csv
 
+    notes: list[str] = []
     with bad_input(ConfigError):
         names = _rulebook_names(rulebook or [])
         loaded = {name: load_rulebook(name).rulebook for name in dict.fromkeys(names.values())}
@@ -83,7 +84,9 @@ def limits(
             market=next(iter(markets)) if len(loaded) == 1 else None,
             repeats=repeats,
             rulebooks=markets,
+            notes=notes,
         )
+    typer.echo("\n".join(notes), err=True)
     columns: Columns = {
         "symbol": "text",
         "reference": "integer",

@@ -6,7 +6,6 @@ A bare number is read by what its row and the share's reference say, or else ref
 from decimal import Decimal
 from fractions import Fraction
 
-from ..rules.instrument import Action
 from . import table_values as values
 from .errors import shown
 from .named_rows import Row
@@ -146,25 +145,6 @@ def split(cell: Cell) -> tuple[Decimal, int]:
             f"{shown(cell)} is ambiguous: it may be per cent; write {after}% or {after}:1"
         )
     return _exactly(after, before)
-
-
-def certain_cells(action: Action) -> dict[str, str]:
-    """Its figures, written so that they are read alike whatever the share's reference."""
-    cells = {
-        name: f"{value}{'VND' * (value < THOUSAND)}"
-        for name, value in (("amount", action.amount), ("price", action.price))
-        if value
-    }
-    if action.type == "split":
-        is_plain = action.per == 1 and action.ratio < _LARGEST_PLAIN_SPLIT
-        cells["ratio"] = f"{action.ratio}" if is_plain else f"{action.ratio}/{action.per}"
-    elif action.per != 1:
-        cells["ratio"] = f"{action.per}:{action.ratio}"
-    elif action.ratio > _MOST_PLAIN_SHARES:
-        cells["ratio"] = f"{values.plainly(action.ratio * 100)}%"
-    elif action.ratio:
-        cells["ratio"] = f"{action.ratio}"
-    return cells
 
 
 def _parts_of_par(cell: Cell) -> list[Decimal]:

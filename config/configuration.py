@@ -37,6 +37,7 @@ class Configuration:
     instruments: tuple[Instrument, ...]
     actions: tuple[Action, ...]
     source: str = "settings"  # what an error calls the settings
+    is_recorded: bool = False  # a journal's own set-up, which is taken as it stands
     notes: tuple[str, ...] = field(default=(), kw_only=True)  # how the files were read
 
     def start_ns(self, now_ns: int) -> int:
@@ -145,9 +146,9 @@ def _warn_of_references_off_tick(
         and price % markets[each.market].rules_for(each).ticks.at(price)
     ]
     if symbols:
-        import structlog
+        from ..log import log
 
-        structlog.get_logger().warning(
+        log.warning(
             "some references are off their rulebook's tick, so no order can be at the reference",
             count=len(symbols),
             symbols=" ".join(symbols[:10]),

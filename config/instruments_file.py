@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
+from ..rules.accounts import normal_account
 from ..rules.instrument import Instrument, Issue, Kind, Status, Warrant
+from ..rules.instrument_checks import underlying_fault
 from ..rules.rulebook import Rulebook
 from . import table_values as values
 from .errors import ConfigError, shown
@@ -96,7 +98,6 @@ _BOND_CODE = re.compile(r"[A-Z]{3}1[12][0-9]{4}")
 _PRICE_COLUMNS = ("reference", "strike", "issue_price", "issue_underlying_reference")
 _CHEAPEST_SHARE = 100
 _FARTHEST_STRIKE = 50  # times below its share
-_ACCOUNT = re.compile(r"[0-9]{3}[PCFEM][0-9A-Z]{6}", re.IGNORECASE)
 
 
 def read_instruments(
@@ -233,7 +234,7 @@ def _ratio(cell: Cell) -> Decimal:
 
 def _accounts(cell: Cell) -> tuple[str, ...]:
     accounts = re.split(r"[\s,;]+", str(cell).strip(",; "))
-    return tuple(each.upper() if _ACCOUNT.fullmatch(each) else each for each in accounts)
+    return tuple(map(normal_account, accounts))
 
 
 def _check_repeats(found: list[tuple[Row, Instrument]]) -> None:
@@ -245,13 +246,13 @@ def _check_repeats(found: list[tuple[Row, Instrument]]) -> None:
 
 
 def _check_underlyings(found: list[tuple[Row, Instrument]]) -> None:
-    kinds = {instrument.symbol: instrument.kind for _, instrument in found}
+    listed = {instrument.symbol: instrument for _, instrument in found}
     for row, instrument in found:
         if instrument.warrant is not None and (symbol := instrument.warrant.underlying):
-            if symbol not in kinds:
+            if symbol not in listed:
                 row.fault("underlying", f"{symbol} is not in this file; add a row for it")
-            elif kinds[symbol] == "warrant":
-                row.fault("underlying", f"{symbol} is a warrant; write the symbol of a share")
+            elif fault := underlying_fault(listed[symbol]):
+                row.fault("underlying", fault)
 
 
 def _check_scale(found: list[tuple[Row, Instrument]], prices: Prices) -> None:

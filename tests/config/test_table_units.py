@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import pytest
 from openpyxl import Workbook
+from typer.testing import CliRunner
 
 from support.files import write_config
-from vnxsim.config.action_terms import certain_cells
+from vnxsim.cli.rulebooks import commands
 from vnxsim.config.actions_file import actions_from, read_actions
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
@@ -49,8 +50,8 @@ def test_each_action_gives_the_reference_worked_out_by_hand(tmp_path):
     rows = "".join(f"{symbol};2026-12-22;{case[1]}\n" for symbol, case in cases.items())
     (tmp_path / "actions.csv").write_text(ACTIONS + rows, encoding="utf-8")
     path = write_config(tmp_path, instruments=listed, exchange='actions = "actions.csv"')
-    with Simulator(path) as simulator:
-        simulator.set_time("2026-12-22T09:15:00")
+    with Simulator(config=path) as simulator:
+        simulator.move_clock("2026-12-22T09:15:00")
         assert [simulator.quote(s).reference for s in cases] == [c[2] for c in cases.values()]
     notes = load_configuration(path).notes
     assert notes[-2].endswith("row 2, column price: read '10' as 10000 dong")
@@ -93,8 +94,6 @@ def test_each_action_gives_the_reference_worked_out_by_hand(tmp_path):
 def test_a_figure_is_read_by_its_row_and_its_share(saved, reference, row, amount, ratio, price):
     (action,) = read_actions(saved(f"{ACTIONS}HPG;2027-01-04;{row}"), share(reference))
     assert terms(action) == (amount, Fraction(ratio), price)
-    cells = {"symbol": "HPG", "ex_date": "2027-01-04", "type": action.type} | certain_cells(action)
-    assert actions_from([(1, cells)], share(900_000)) == (action,)
 
 
 @pytest.mark.parametrize(
@@ -215,6 +214,17 @@ def test_an_instrument_that_would_be_misread_is_refused(saved, row, cause):
     text = f"symbol,market,reference,underlying,ratio,strike\nFPT,HOSE,107000\n{row}"
     with pytest.raises(ConfigError, match=cause):
         read_instruments(saved(text))
+
+
+def test_limits_gives_an_etf_its_tick_and_says_on_standard_error_what_it_read(saved):
+    path = saved("symbol,market,reference,sector\nE1VFVN30,HOSE,35770,funds")
+    result = CliRunner().invoke(commands, ["limits", str(path)])
+    assert result.stdout.splitlines()[1:] == ["E1VFVN30,35770,38270,33270"]
+    assert result.stderr.replace(f"{path}: ", "").splitlines() == [
+        "read the columns symbol, market, reference",
+        "passed over 'sector'",
+        "row 2, column symbol: read E1VFVN30 as of the kind etf",
+    ]
 
 
 @pytest.mark.parametrize("room", ["current_room", "match_current_room", "remainForeignQtty"])
