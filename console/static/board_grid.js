@@ -10,6 +10,7 @@ import { named, t } from "./words.js";
 const ROW_PX = 28;
 const SPARE_ROWS = 15;
 const MOST_ROWS = 300;
+const WIDEST_STICKY_PX = 140; // a wider symbol would cover a phone's other columns
 const NOT_TRADING = ["halted", "pending", "expired"];
 const FLASH = [{ backgroundColor: "#ffffff38" }, {}];
 const isCalm = matchMedia("(prefers-reduced-motion: reduce)");
@@ -50,6 +51,15 @@ function heading(onSort) {
   return h("div.row.heading", { role: "row", "aria-rowindex": 1 }, groups, heads);
 }
 
+/** Of the longest symbol, as the board's largest type draws it. */
+function symbolWidth(instruments) {
+  const pen = document.createElement("canvas").getContext("2d");
+  pen.font = `700 12.5px ${getComputedStyle(document.body).fontFamily}`;
+  // The page gives all digits one width, and a canvas does not.
+  const width = ([symbol]) => pen.measureText(symbol.replace(/\d/g, "0")).width;
+  return Math.ceil(instruments.reduce((widest, each) => Math.max(widest, width(each)), 0));
+}
+
 function makeRow([symbol, name]) {
   const link = h("a", { href: instrumentLink(symbol), title: name || null, tabindex: -1 }, symbol);
   const cells = COLUMNS.map((column) =>
@@ -83,6 +93,7 @@ export function boardGrid(onSort) {
   const resized = new ResizeObserver(layOut);
   const painted = new WeakSet();
   let listed = [];
+  let measured;
   let rows = new Map();
   resized.observe(node);
 
@@ -128,6 +139,12 @@ export function boardGrid(onSort) {
   }
 
   function list(instruments) {
+    if (measured !== known.listing) {
+      measured = known.listing;
+      const width = symbolWidth(measured);
+      grid.style.setProperty("--symbol", `${width}px`);
+      grid.classList.toggle("long-symbols", width > WIDEST_STICKY_PX);
+    }
     listed = instruments;
     grid.ariaRowCount = listed.length + 1;
     layOut();

@@ -2,19 +2,21 @@
 
 import { button, h, options, put, write } from "./dom.js";
 import { whole } from "./format.js";
-import { command, known } from "./link.js";
+import { command, known, withdrawComplaint } from "./link.js";
 import { t } from "./words.js";
 
 const SPEEDS = [1, 5, 10, 60, 300, 1800];
 
 /** A box for a time of day, or a date and time. */
 export function timeForm(go) {
-  const input = h("input", { "aria-label": t("go_to"), placeholder: "14:30", required: true });
+  const input = h("input", { "aria-label": t("go_to"), placeholder: "14:30" });
   const onsubmit = async (event) => {
     event.preventDefault();
-    if (await go(input.value.trim())) input.value = "";
+    const written = input.value.trim();
+    if (!written) input.focus();
+    else if (await go(written)) input.value = "";
   };
-  return h("form.go", { onsubmit }, input, h("button", null, t("go")));
+  return h("form.go", { onsubmit, oninput: withdrawComplaint }, input, h("button", null, t("go")));
 }
 
 export function clockControls() {

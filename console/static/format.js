@@ -12,8 +12,8 @@ export const amount = (number, limit = 1e6) =>
   number >= limit ? SHORT.format(number) : whole(number);
 
 export const timeOfDay = (time) => time.slice(11, 19);
-export const preciseTime = (time) => time.slice(11).padEnd(12, ".000");
 export const dayOf = (time) => time.slice(0, 10).split("-").reverse().join("/");
+export const datedTime = (time) => `${dayOf(time)} ${time.slice(11).padEnd(12, ".000")}`;
 
 /** "09:15" or "09:15:30.250" as seconds of the day. */
 export function seconds(face) {
@@ -45,10 +45,18 @@ export function percent(dong, { reference }) {
 
 export const tickAt = (dong, { ticks }) => ticks.findLast(([from]) => from <= Math.max(dong, 0))[1];
 
-/** Dong, from 25050, 25,050, 25.050 or the board's 25.05. NaN if it is none of them. */
-export function readPrice(text) {
-  const thousands = /^(\d+)[.,](\d{1,2})$/.exec(text.trim());
-  return thousands ? Number(thousands[1] + thousands[2].padEnd(3, "0")) : readWhole(text);
+/**
+ * Dong, from 25050, 25,050 or 25.050, or from the board's thousands: 25.05, 25 or 1,250.5.
+ * A whole number is thousands only where, as dong, it would be beyond the limits and further
+ * from the reference. NaN if it is no price.
+ */
+export function readPrice(text, { reference, floor, ceiling }) {
+  const [, before, decimals] = /^(.+)[.,](\d{1,2})$/.exec(text.trim()) ?? [];
+  if (decimals) return readWhole(before) * 1000 + Number(decimals.padEnd(3, "0"));
+  const number = readWhole(text);
+  const isWithinLimits = floor != null && floor <= number && number <= ceiling;
+  const isNearerAsThousands = number * number * 1000 < reference * reference;
+  return !isWithinLimits && isNearerAsThousands ? number * 1000 : number;
 }
 
 export function readWhole(text) {

@@ -108,7 +108,8 @@ export function instrumentView(wanted) {
     [missing.hidden, content.hidden] = [isListed, !isListed];
     const quote = known.instrument;
     if (quote?.symbol !== symbol) return;
-    if (frame.instrument) [head, ladder, ticket, halt].forEach((part) => part?.show(quote));
+    if (frame.instrument) [head, ladder, halt].forEach((part) => part?.show(quote));
+    ticket?.show(quote);
     ticket?.showOrders(known.orders);
     const tape = known.tape?.symbol === symbol ? known.tape : null;
     showTrades(tape?.trades ?? []);

@@ -1,7 +1,8 @@
 // One order's life, in a dialog: FIX in, what the exchange did, FIX out.
 
 import { button, h, put } from "./dom.js";
-import { dayOf, preciseTime, whole } from "./format.js";
+import { failure } from "./failure.js";
+import { datedTime, whole } from "./format.js";
 import { api } from "./link.js";
 import { named, t } from "./words.js";
 
@@ -14,7 +15,7 @@ function happening({ time, kind, session, text }) {
   return h(
     isMessage ? "li.message" : isRefusal ? "li.problem" : "li",
     null,
-    h("time", { title: dayOf(time) }, preciseTime(time)),
+    h("time", null, datedTime(time)),
     h("b", { title: session }, `${sign} ${named("happened", kind)}`),
     h(isMessage ? "code" : "span", null, text),
   );
@@ -59,6 +60,6 @@ export async function showLife(id, session) {
     const lives = await api("trace", null, { id, ...(session && { session }) });
     put(body, lives.filter(isIt).reverse().map(story));
   } catch (error) {
-    put(body, h("p.outcome.refusal", null, error.message));
+    put(body, h("p.outcome.refusal", null, failure(error)));
   }
 }

@@ -1,6 +1,7 @@
 // The exchange as the page knows it: frames in over the WebSocket, and requests out over HTTP.
 
-import { explained, t } from "./words.js";
+import { keepInAddress, momentInAddress } from "./address.js";
+import { t } from "./words.js";
 
 const SILENCE_MS = 15000;
 const LONGEST_RETRY_MS = 3000;
@@ -14,12 +15,12 @@ let token = sessionStorage.getItem("token") ?? "";
 let socket, silence, retry, handlers;
 let retryMs = 250;
 let watched = {};
-let moment = {};
+export let moment = momentInAddress();
 let isAwaited = false;
 
 const tokenBytes = () => [...new TextEncoder().encode(token)];
 
-/** Resolves to the answer, or throws the exchange's own sentence. With a body, it is a POST. */
+/** Resolves to the answer, or throws what `failure` can show. With a body, it is a POST. */
 export async function api(path, body, query = {}) {
   const search = new URLSearchParams(body ? {} : query).toString();
   const response = await fetch(`api/${path}${search && "?"}${search}`, {
@@ -27,20 +28,26 @@ export async function api(path, body, query = {}) {
     body: body && JSON.stringify(body),
     headers: token ? { Authorization: `Bearer ${String.fromCharCode(...tokenBytes())}` } : {},
   }).catch(() => Promise.reject(new Error(t("unreachable"))));
-  const answer = await response.json();
-  if (response.ok) return answer;
-  throw Object.assign(new Error(explained(answer.error)), { status: response.status });
+  const answer = await response.json().catch(() => Promise.reject(new Error(t("unreachable"))));
+  if (!response.ok) throw Object.assign(new Error(answer.error), { kind: response.status });
+  return answer;
 }
 
 /** The same, for the moment of the journal that is being shown. */
 export const read = (path, query) => api(path, null, { ...query, ...moment });
 
 /** For a button: a failure is shown to the user, and gives undefined. */
-export const command = (path, body = {}) => api(path, body).catch(complain);
+export function command(path, body = {}) {
+  withdrawComplaint();
+  return api(path, body).catch(complain);
+}
 
 export function complain(error) {
-  handlers.onNotice(error.message);
+  handlers.onError(error);
 }
+
+/** The user has moved on from whatever failed. */
+export const withdrawComplaint = () => handlers.onError(null);
 
 export function watch(parts) {
   watched = parts;
@@ -49,6 +56,8 @@ export function watch(parts) {
 
 export function showMoment(chosen) {
   moment = chosen;
+  keepInAddress(moment);
+  withdrawComplaint();
   if (!isAwaited) ask();
 }
 
@@ -60,6 +69,7 @@ export function useToken(given) {
 
 export function start(given) {
   handlers = given;
+  addEventListener("popstate", () => keepInAddress(moment));
   connect();
 }
 
@@ -86,7 +96,7 @@ async function connect() {
     // A WebSocket that is refused does not say why, so this asks first.
     await api("status");
   } catch (error) {
-    return error.status === 401 ? handlers.onState(token ? "wrong_token" : "token") : lose();
+    return error.kind === 401 ? handlers.onState(token ? "wrong_token" : "token") : lose();
   }
   const url = new URL("api/stream", location.href);
   url.protocol = url.protocol.replace("http", "ws");
@@ -115,8 +125,8 @@ function receive(frame) {
     });
   }
   if (error) {
-    moment = {};
-    handlers.onNotice(error);
+    showMoment({});
+    complain({ message: error, kind: 400 });
   } else {
     handlers.onState(known.status.journal ? "journal" : "live");
     handlers.onFrame({ ...frame, log: messages && known.log });

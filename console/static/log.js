@@ -1,7 +1,7 @@
 // The message log, newest first, with its filters and one message's fields.
 
 import { button, h, keyedList, options, panel, put, table, write } from "./dom.js";
-import { dayOf, preciseTime } from "./format.js";
+import { datedTime } from "./format.js";
 import { showLife } from "./life.js";
 import { complain, keepLines, known, read, watch } from "./link.js";
 import { explained, named, t } from "./words.js";
@@ -70,9 +70,8 @@ function details(line) {
       h("td", null, name),
       h("td.value", null, value, " ", meaning && h("i", null, meaning)),
     );
-  const real = `${dayOf(line.wall_time)} ${preciseTime(line.wall_time)}`;
   return [
-    h("h3", null, nameOf(line), h("small", null, t("real_time", real))),
+    h("h3", null, nameOf(line), h("small", null, t("real_time", datedTime(line.wall_time)))),
     line.text && h(line.problem ? "p.outcome.refusal" : "p", null, explained(line.text)),
     line.fields &&
       table([`>${t("tag")}`, t("field"), t("field_value")], h("tbody", null, line.fields.map(row))),
@@ -176,7 +175,7 @@ export function messageLog(preset) {
       detail.classList.add("open");
     };
     const parts = [
-      h("time", null, preciseTime(line.time)),
+      h("time", null, datedTime(line.time)),
       h("span.who", null, line.session || "–"),
       h(
         `span.way.${line.direction}`,

@@ -66,8 +66,9 @@ function onState(state) {
 document.documentElement.lang = language;
 put(document.body, header.node, notice.node, strip, main);
 addEventListener("hashchange", () => {
+  notice.leaveView();
   openView();
   main.focus({ preventScroll: true });
 });
 onState("connecting");
-start({ onFrame, onState, onNotice: notice.show });
+start({ onFrame, onState, onError: notice.showError });

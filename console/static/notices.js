@@ -1,27 +1,65 @@
 // What must be seen from any view: a lost connection, the need for a token, and a new refusal.
 
 import { button, field, h, put } from "./dom.js";
+import { failure } from "./failure.js";
 import { known, useToken } from "./link.js";
-import { explained, t } from "./words.js";
+import { t } from "./words.js";
 
 const SHOWN_MS = 12000;
+
+const isInLog = () => location.hash.startsWith("#/sessions");
+
+/** What an error may have been about: once it changes, the error is no longer true. */
+function circumstances() {
+  const { time, markets } = known.status;
+  return [time.slice(0, 10), ...Object.values(markets).map(({ phase }) => phase)].join();
+}
+
+/** The note of a failed logon begins with the CompID that it named. */
+const hasLoggedOn = ({ name, text }) =>
+  name === "logon_refused" &&
+  known.status.sessions.some((each) => each.logged_on && text.startsWith(`${each.comp_id}: `));
 
 export function notices() {
   const banner = h("div.banner", { role: "alert" });
   const toast = h("div.toast", { role: "alert" });
   let state, timer, problemsSeen;
+  /** The pop-up's `when` it arose, and its `isMended` if it tells of a client and not the user. */
+  let shown = null;
 
-  function show(...content) {
+  function hide() {
     clearTimeout(timer);
-    timer = setTimeout(() => put(toast), SHOWN_MS);
-    const close = button("×", () => put(toast), { "aria-label": t("close") });
-    put(toast, h("p", null, content), close);
+    shown = null;
+    put(toast);
+  }
+
+  function show(content, isMended) {
+    hide();
+    shown = { when: known.status && circumstances(), isMended };
+    timer = setTimeout(hide, SHOWN_MS);
+    put(toast, h("p", null, content), button("×", hide, { "aria-label": t("close") }));
+  }
+
+  function showError(error) {
+    if (error) show(failure(error));
+    else if (!shown?.isMended) hide();
+  }
+
+  function showProblem(line) {
+    const { session, text, name } = line;
+    const link = h("a", { href: "#/sessions/problems" }, t("see_log"));
+    const title = h("b", null, t("refused"), session && ` · ${session}`);
+    const cause = text && failure({ message: text, kind: name });
+    // A second logon is refused just because the first is there.
+    const couldLogOn = !hasLoggedOn(line);
+    show([title, cause, " ", link], () => couldLogOn && hasLoggedOn(line));
   }
 
   function askForToken(label) {
-    const input = h("input", { type: "password", autocomplete: "off", required: true });
+    const input = h("input", { type: "password", autocomplete: "off" });
     const onsubmit = (event) => {
       event.preventDefault();
+      if (!input.value) return;
       state = "";
       useToken(input.value);
     };
@@ -31,25 +69,21 @@ export function notices() {
 
   return {
     node: h("div.notices", null, banner, toast),
-    show,
+    showError,
+    leaveView: () => (isInLog() ? hide() : showError(null)),
     showState(next) {
       if (next === state) return;
+      if (state === "lost" || next === "lost") hide();
       state = next;
       if (state === "token") askForToken(t("token_needed"));
       else if (state === "wrong_token") askForToken(t("token_wrong"));
       else put(banner, state === "lost" && h("p", null, t("lost")));
     },
     update({ problems }) {
+      if (shown && (shown.when !== circumstances() || shown.isMended?.())) hide();
       if (!problems) return;
-      const isInLog = location.hash.startsWith("#/sessions");
-      if (problems.count > problemsSeen && !known.status.journal && !isInLog) {
-        const { session, text } = problems.latest;
-        const link = h(
-          "a",
-          { href: "#/sessions/problems", onclick: () => put(toast) },
-          t("see_log"),
-        );
-        show(h("b", null, t("refused"), session && ` · ${session}`), explained(text), " ", link);
+      if (problems.count > problemsSeen && !known.status.journal && !isInLog()) {
+        showProblem(problems.latest);
       }
       problemsSeen = problems.count;
     },

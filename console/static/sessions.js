@@ -1,6 +1,7 @@
 // The FIX sessions: their state, the faults that can be injected, and the message log.
 
-import { button, field, h, keyedList, options, panel, table, write } from "./dom.js";
+import { button, field, h, keyedList, options, panel, put, table } from "./dom.js";
+import { failure } from "./failure.js";
 import { whole } from "./format.js";
 import { api, known } from "./link.js";
 import { messageLog } from "./log.js";
@@ -33,7 +34,7 @@ function sessionRow({ comp_id, version, role, logged_on, address, next_in, next_
 
 function faultPanel({ sessions }) {
   const names = options(sessions.map(({ comp_id }) => [comp_id, comp_id]));
-  const session = h("select", { onchange: update }, names);
+  const session = h("select", { onchange: () => (put(outcome), update()) }, names);
   session.value = (sessions.find((each) => each.logged_on) ?? sessions[0])?.comp_id;
   const seconds = h("input", { type: "number", min: 0.1, step: "any", value: 5 });
   const outcome = h("p.outcome", { role: "status" });
@@ -45,7 +46,8 @@ function faultPanel({ sessions }) {
       (error) => error,
     );
     outcome.className = `outcome ${error ? "refusal" : "done"}`;
-    write(outcome, error ? `✕ ${error.message}` : `✓ ${session.value}: ${t(`fault_does.${kind}`)}`);
+    const done = `✓ ${session.value}: ${t(`fault_does.${kind}`)}`;
+    put(outcome, error ? ["✕ ", failure(error)] : done);
   }
 
   const fault = (kind) =>
@@ -56,6 +58,7 @@ function faultPanel({ sessions }) {
   function update() {
     const chosen = known.status.sessions.find(({ comp_id }) => comp_id === session.value);
     const isLoggedOn = Boolean(chosen?.logged_on);
+    if (isLoggedOn && !away.hidden) put(outcome); // it told of an earlier connection
     for (const each of buttons) each.disabled = !isLoggedOn;
     away.hidden = isLoggedOn;
   }

@@ -4,7 +4,7 @@
 import { timeForm } from "./clock.js";
 import { button, h, write } from "./dom.js";
 import { dayOf, timeOfDay, whole } from "./format.js";
-import { api, complain, known, showMoment } from "./link.js";
+import { api, complain, known, moment, showMoment } from "./link.js";
 import { t } from "./words.js";
 
 export function journalSlider() {
@@ -26,14 +26,12 @@ export function journalSlider() {
   }
 
   async function goTo(written) {
-    const isTimeOfDay = /^\d?\d:/.test(written);
-    const day = known.status.time.slice(0, 10);
-    const at = isTimeOfDay ? `${day}T${written.replace(/^\d:/, "0$&")}` : written;
-    const status = await api("status", null, { at }).catch(complain);
-    if (status) {
-      slider.value = status.step;
-      showMoment({ at });
-    }
+    const hasDate = /\/|\d[-.]\d+[-.]\d|^\d{8}/.test(written);
+    const ask = (at) => api("status", null, { at });
+    // The exchange would take a time of day for one on the journal's last day, not the day shown.
+    const onDayShown = () => ask(`${known.status.time.slice(0, 10)} ${written}`);
+    const status = await (hasDate ? ask(written) : onDayShown()).catch(complain);
+    if (status) showMoment({ at: status.time });
     return status;
   }
 
@@ -53,6 +51,7 @@ export function journalSlider() {
 
   function update() {
     const { step, time } = known.status;
+    slider.value = moment.step ?? step;
     write(place, t("step_of", whole(step), whole(steps)));
     slider.ariaValueText = `${dayOf(time)} ${timeOfDay(time)}, ${place.textContent}`;
   }

@@ -1,6 +1,7 @@
 // The order ticket, for playing the counterparty, and the orders sent from it.
 
 import { button, field, h, keyedList, options, panel, put, table, write } from "./dom.js";
+import { failure } from "./failure.js";
 import { readPrice, readWhole, tickAt, whole } from "./format.js";
 import { showLife } from "./life.js";
 import { api, known } from "./link.js";
@@ -8,13 +9,14 @@ import { named, t } from "./words.js";
 
 /** The up and down arrows move a box's number by `stepAt(number)`. */
 function steppingBox(name, read, stepAt) {
-  const box = h("input", { name, inputmode: "decimal", autocomplete: "off", required: true });
+  const box = h("input", { name, inputmode: "decimal", autocomplete: "off" });
   box.addEventListener("keydown", (event) => {
     const number = read(box.value) || 0;
     if (event.key === "ArrowUp") box.value = number + stepAt(number);
     else if (event.key === "ArrowDown") box.value = Math.max(number - stepAt(number - 1), 0);
     else return;
     event.preventDefault();
+    box.dispatchEvent(new Event("input", { bubbles: true }));
   });
   return box;
 }
@@ -23,13 +25,14 @@ export function orderTicket(symbol) {
   const side = (value) =>
     h(`label.${value}`, null, h("input", { type: "radio", name: "side", value }), t(value));
   const type = h("select", { name: "type" });
-  const price = steppingBox("price", readPrice, (dong) => tickAt(dong, known.instrument));
+  const inDong = (text) => readPrice(text, known.instrument);
+  const price = steppingBox("price", inDong, (dong) => tickAt(dong, known.instrument));
   const quantity = steppingBox("quantity", readWhole, () => known.instrument.lot);
   const account = h("input", { name: "account", placeholder: t("optional"), autocomplete: "off" });
   const [send, outcome] = [h("button.send"), h("p.outcome", { role: "status" })];
   const form = h(
     "form",
-    { onsubmit, oninput: refresh },
+    { onsubmit, oninput: edited },
     h("div.sides", { role: "radiogroup", "aria-label": t("side") }, side("buy"), side("sell")),
     field(t("price_in_dong"), price),
     field(t("quantity"), quantity),
@@ -39,30 +42,42 @@ export function orderTicket(symbol) {
     outcome,
   );
   form.elements.side.value = "buy";
+  let confirmed = null; // the order that the outcome tells of
 
   function refresh() {
     const chosen = form.elements.side.value;
     price.disabled = type.value !== "LO";
     send.className = `send ${chosen}`;
-    write(send, `${t(chosen)} ${symbol}`);
+    const dong = price.disabled ? NaN : inDong(price.value);
+    const terms = Number.isNaN(dong) ? "" : ` · ${t("dong", whole(dong))}`;
+    write(send, `${t(chosen)} ${symbol}${terms}`);
+  }
+
+  /** The outcome is of the order as it was written, in the phase that it was sent in. */
+  function forgetOutcome() {
+    confirmed = null;
+    put(outcome);
+  }
+
+  function edited() {
+    forgetOutcome();
+    refresh();
   }
 
   function report(text, isRefusal) {
+    confirmed = null;
     outcome.className = `outcome ${isRefusal ? "refusal" : "done"}`;
     put(outcome, h("b", null, isRefusal ? `✕ ${t("refused")}` : "✓"), " ", text);
   }
 
-  async function request(path, body) {
-    try {
-      const order = await api(path, body);
-      const status = named("status", order.status);
-      report(
-        t("order_outcome", order.order_id, status, whole(order.filled), whole(order.quantity)),
-      );
-    } catch (error) {
-      report(error.message, true);
-    }
+  function confirm(order) {
+    const status = named("status", order.status);
+    report(t("order_outcome", order.order_id, status, whole(order.filled), whole(order.quantity)));
+    confirmed = order;
   }
+
+  const request = (path, body) =>
+    api(path, body).then(confirm, (error) => report(failure(error), true));
 
   function onsubmit(event) {
     event.preventDefault();
@@ -71,7 +86,7 @@ export function orderTicket(symbol) {
       side: form.elements.side.value,
       type: type.value,
       quantity: readWhole(quantity.value),
-      price: type.value === "LO" ? readPrice(price.value) : null,
+      price: type.value === "LO" ? inDong(price.value) : null,
       account: account.value.trim(),
     };
     if (Number.isNaN(order.price)) report(t("bad_price"), true);
@@ -99,18 +114,21 @@ export function orderTicket(symbol) {
   const heads = [t("order"), t("side"), `>${t("price_in_dong")}`, `>${t("filled")}`, t("status")];
   const title = h("h3", null, t("ticket_orders"));
   const orders = h("div.scroll.orders", null, title, table(heads, rows), noOrders);
-  let types;
+  let types, when;
 
   return {
     node: panel("ticket", [t("ticket"), t("in_dong")], form, orders),
     show(quote) {
+      const now = `${quote.phase} ${known.status.time.slice(0, 10)}`;
+      if (when !== now) forgetOutcome();
+      when = now;
       if (!types) {
         price.value = quote.asks[0]?.[0] ?? quote.last ?? quote.reference;
         quantity.value = quote.lot;
       }
       // With the book closed LO is still offered: the refusal is what a tester came to see.
       const offered = quote.order_types.length ? quote.order_types : ["LO"];
-      if (types === offered.join()) return;
+      if (types === offered.join()) return refresh();
       types = offered.join();
       const kept = offered.includes(type.value) ? type.value : offered[0];
       put(type, options(offered.map((each) => [each, each]))).value = kept;
@@ -119,11 +137,14 @@ export function orderTicket(symbol) {
     showOrders(list) {
       showRows(list);
       noOrders.hidden = list.length > 0;
+      const latest = list.find((order) => order.order_id === confirmed?.order_id);
+      // A frame can be older than the answer to a request, and what is left never grows.
+      if (latest && latest.leaves < confirmed.leaves) confirm(latest);
     },
     takeLevel(taker, dong) {
       form.elements.side.value = taker;
       price.value = dong;
-      refresh();
+      edited();
       quantity.select();
       quantity.focus();
     },

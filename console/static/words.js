@@ -11,10 +11,12 @@ export const t = (key, ...values) => words.get(key).replace(/\{(\d)\}/g, (_, n) 
 /** For names that come from the exchange: a user's rulebook can have phases of its own. */
 export const named = (family, name) => words.get(`${family}.${name}`) ?? name.replaceAll("_", " ");
 
-/** The exchange refuses in English, so Vietnamese gets the meaning of the code in front. */
+export const meaningOf = (code) => refusalsInVietnamese[code];
+
+/** A message's text is shown as it was sent, so Vietnamese gets its code's meaning in front. */
 export function explained(text) {
   const code = /^[A-Z_]+(?=:)/.exec(text)?.[0];
-  const meaning = language === "vi" && refusalsInVietnamese[code];
+  const meaning = language === "vi" && meaningOf(code);
   return meaning ? `${meaning}. ${text}` : text;
 }
 

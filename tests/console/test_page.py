@@ -160,6 +160,7 @@ def test_the_log_has_headings_and_shows_a_long_cause_whole(exchange, open_page):
     page = open_page(api.port, "sessions")
     heads = ["Time", "Session", "Direction", "Seq", "Message", "Content"]
     expect(page.locator(".log .heads span")).to_have_text(heads)
+    expect(page.locator(".lines time").first).to_have_text("21/12/2026 09:15:00.000")
     gist = page.locator(".lines .gist", has_text="a long goodbye").first
     assert gist.evaluate("node => node.scrollWidth <= node.clientWidth")
 
@@ -217,17 +218,29 @@ def test_the_slider_shows_a_journal_at_any_moment(exchange, viewer, open_page):
     expect(page.locator("#state")).to_have_text("Journal, read-only")
     slider.press("ArrowLeft")
     expect(last).to_have_text("24.80")
+    step = slider.input_value()
+    assert page.url.endswith(f"/?step={step}#/board")
+    page.reload()
+    expect(last).to_have_text("24.80")
+    expect(slider).to_have_value(step)
     slider.click(position={"x": 2, "y": 10})
     expect(page.locator("#time")).to_have_text("09:15:00")
     expect(last).to_have_text("")
-    page.get_by_label("Go to a time").fill("9:45")
+    page.get_by_label("Go to a time").fill("9h45")
     press(page, "Go")
     expect(page.locator("#time")).to_have_text("09:45:00")
     page.get_by_role("link", name="HPG").click()
+    assert page.url.endswith("/?at=2026-12-21T09:45:00#/instrument/HPG")
+    page.reload()
+    expect(page.locator("#time")).to_have_text("09:45:00")
+    expect(page.locator(".trades tbody tr")).to_have_count(1)
     expect(page.locator(".trades tbody tr")).to_contain_text(["25.10"])
     expect(page.locator(".ticket, #run, .summary button")).to_have_count(0)
     slider.press("End")
     expect(page.locator(".trades tbody tr")).to_contain_text(["25.50", "24.80", "25.10"])
+    page.goto(page.url.partition("?")[0] + "?step=9999")
+    expect(page.locator(".toast")).to_contain_text("a `step` from 1 to")
+    assert "?" not in page.url
 
 
 def test_an_order_can_be_sent_with_the_keyboard_alone(exchange, open_page):
@@ -295,6 +308,89 @@ def test_a_vietnamese_phone_is_asked_for_the_token_and_fits_every_view(exchange,
         assert page.evaluate("() => document.documentElement.scrollWidth") == 390
     page.get_by_label("Giá (đồng)").fill("25010")
     page.keyboard.press("Enter")
-    expect(page.locator(".ticket .outcome")).to_contain_text("Giá sai bước giá")
+    refusal = "Giá sai bước giá: 25010 không chia hết cho 50 (PRICE_OFF_TICK). Nguyên văn"
+    expect(page.locator(".ticket .outcome")).to_have_text(f"✕ Bị từ chối {refusal}")
     press(page, "English")
     expect(page.locator("#state")).to_have_text("Live")
+
+
+def test_the_ticket_reads_25_and_25_05_in_one_unit_and_shows_what_it_will_send(exchange, open_page):
+    api = exchange()
+    page = open_page(api.port, "instrument/HPG")
+    expect(page.locator(".send")).to_have_text("Buy HPG · 25,000 dong")
+    for written, dong in [("25.05", "25,050"), ("24", "24,000"), ("24.950", "24,950")]:
+        page.get_by_label("Price (dong)").fill(written)
+        expect(page.locator(".send")).to_have_text(f"Buy HPG · {dong} dong")
+    fill_ticket(page, "Buy", "25", "100")
+    expect(page.locator(".ticket .outcome")).to_contain_text("Open")
+    assert api.get("/api/books/HPG")["bids"] == [[25000, 100]]
+
+    warrant = {"reference": 1490, "floor": 10, "ceiling": 3000}
+    dear = {"reference": 1_200_000, "floor": None, "ceiling": None}
+    cases = [("10", warrant), ("2", warrant), ("1,5", warrant), ("1,250.5", dear), ("1250", dear)]
+    read = """async cases => {
+        const { readPrice } = await import("./static/format.js");
+        return cases.map(each => readPrice(...each));
+    }"""
+    assert page.evaluate(read, [list(c) for c in cases]) == [10, 2000, 1500, 1_250_500, 1_250_000]
+
+
+def test_the_tickets_outcome_follows_its_order_and_ends_with_its_cause(exchange, open_page):
+    api = exchange()
+    page = open_page(api.port, "instrument/HPG")
+    outcome = page.locator(".ticket .outcome")
+    expect(page.get_by_label("Quantity")).to_have_value("100")
+    fill_ticket(page, "Buy", "25000", "200")
+    expect(outcome).to_contain_text("Open, 0 of 200 traded")
+    api.order("sell", 200, "HPG", 25000)
+    expect(outcome).to_contain_text("Filled, 200 of 200 traded")
+    api.post("/api/clock/next-day")
+    expect(outcome).to_be_empty()
+    fill_ticket(page, "Buy", "30000", "200")
+    expect(outcome).to_contain_text("PRICE_ABOVE_CEILING")
+    page.get_by_label("Price (dong)").press("ArrowDown")
+    expect(outcome).to_be_empty()
+
+
+def test_pop_ups_are_in_vietnamese_and_end_with_their_cause(exchange, open_page):
+    api = exchange(sessions={"BROKER1": 'password = "s3cret"'})
+    page = open_page(api.port, locale="vi-VN")
+    page.evaluate("() => { window.setTimeout = () => 0; }")  # so that none ends by its age
+    toast, box = page.locator(".toast p"), page.get_by_label("Chuyển đến giờ")
+    for written, said in [
+        ("9h", "Đồng hồ không thể chạy lùi: bây giờ đã là 21/12/2026 09:15:00."),
+        ("trưa", "Không đọc được thời điểm 'trưa'; hãy nhập dạng 14:45, 14h45 hoặc"),
+        ("1/1/1999", "'1/1/1999' nằm ngoài các năm từ 2000 đến 2099."),
+        ("31/12/2099 10:00", "Lịch giao dịch kết thúc lúc 31/12/"),
+    ]:
+        box.fill(written)
+        expect(toast).to_have_count(0)
+        box.press("Enter")
+        expect(toast).to_contain_text(said)
+    expect(toast).not_to_contain_text("calendar")
+    press(page, "Nguyên văn")
+    expect(toast).to_contain_text("the calendar ends")
+    api.post("/api/clock", {"to": "21/12/2026 14h40"})
+    expect(toast).to_have_count(0)
+
+    api.client(log_on=False).log_on("554=wrong")
+    expect(toast).to_have_text("Bị từ chốiPassword(554) sai hoặc thiếu. Nguyên văn Xem nhật ký")
+    client = api.client(log_on=False)
+    client.log_on("554=s3cret")
+    expect(toast).to_have_count(0)
+    client.send("1", "")
+    expect(toast).to_contain_text("Thiếu trường bắt buộc (REQUIRED_TAG_MISSING, TestReqID(112)).")
+    page.get_by_role("link", name="Phiên FIX").click()
+    expect(toast).to_have_count(0)
+
+
+@pytest.mark.parametrize("symbol", ["CMWG9901", "W" * 32])
+def test_a_symbol_is_whole_at_any_width_even_beside_its_tag(exchange, open_page, symbol):
+    api = exchange(instruments=f"symbol,market,reference,kind\n{symbol},HOSE,25000,bond\n")
+    api.post(f"/api/instruments/{symbol}/halt")
+    page = open_page(api.port, locale="vi-VN")
+    expect(page.locator(".rows .symbol")).to_have_text(f"{symbol}ngừng")
+    fits = "cell => [cell, cell.firstChild].every(node => node.scrollWidth <= node.clientWidth)"
+    for width in (1440, 800, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.locator(".rows .symbol").evaluate(fits), width

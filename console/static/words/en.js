@@ -18,6 +18,8 @@ export default {
   connect: "Connect",
   close: "Close",
   refused: "Refused",
+  not_done: "That could not be done",
+  original: "Original",
   see_log: "See the log",
   loading: "Reading the journal…",
 
@@ -149,7 +151,7 @@ export default {
   order_type: "Order type",
   account: "Account",
   optional: "optional",
-  bad_price: "Write the price like 25050 or 25.05.",
+  bad_price: "Write the price in dong, like 25050, or in thousands, like 25.05 or 25.",
   bad_quantity: "Write the quantity as a whole number.",
   order_outcome: "Order #{0}: {1}, {2} of {3} traded",
   order: "Order",

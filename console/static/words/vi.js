@@ -18,6 +18,8 @@ export default {
   connect: "Kết nối",
   close: "Đóng",
   refused: "Bị từ chối",
+  not_done: "Yêu cầu không được thực hiện",
+  original: "Nguyên văn",
   see_log: "Xem nhật ký",
   loading: "Đang đọc nhật ký…",
 
@@ -149,7 +151,7 @@ export default {
   order_type: "Loại lệnh",
   account: "Tài khoản",
   optional: "không bắt buộc",
-  bad_price: "Hãy nhập giá dạng 25050 hoặc 25.05.",
+  bad_price: "Hãy nhập giá theo đồng, như 25050, hoặc theo nghìn đồng, như 25.05 hay 25.",
   bad_quantity: "Khối lượng phải là số nguyên.",
   order_outcome: "Lệnh #{0}: {1}, khớp {2}/{3}",
   order: "Lệnh",
