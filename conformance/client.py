@@ -3,14 +3,14 @@
 import secrets
 import ssl
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from ..gateway import tags as tag
 from ..gateway.versions import CANCEL_REQUEST, NEW_ORDER, REPLACE_REQUEST, Version
 from ..rules.order import Side
 from . import requests
+from .following import FollowedOrder, Follower, Listener
 from .initiator import Initiator, Login
 from .link import ClientError
 from .report import Report
@@ -27,15 +27,13 @@ class Order:
     """An order of a `Client`. Each property first reads what the exchange has sent."""
 
     def __init__(self, client: "Client", terms: Terms, fields: Fields) -> None:
-        self._client, self._terms = client, terms
+        self._client, self._order = client, FollowedOrder(terms)
         self._first_id = Report(fields).cl_ord_id
-        self._reports: list[Report] = []
-        client.request(self._first_id, NEW_ORDER, fields, self._reports.append)
+        client.request(self._first_id, NEW_ORDER, fields, self._order.hear)
 
     @property
     def reports(self) -> list[Report]:
-        self._client.catch_up()
-        return list(self._reports)
+        return list(self._now().reports)
 
     @property
     def fills(self) -> list[tuple[int, int]]:
@@ -48,66 +46,58 @@ class Order:
 
     @property
     def leaves(self) -> int:
-        state = self._state()
-        return state.leaves if state else 0
+        return self._now().leaves
 
     @property
     def status(self) -> str:
         """live, filled, cancelled, expired or refused; `sent` until the exchange answers."""
-        state = self._state()
-        return "sent" if state is None else "live" if state.leaves else state.outcome
+        order = self._now()
+        return "sent" if order.state is None else "live" if order.leaves else order.state.outcome
 
     @property
     def code(self) -> str:
         """Why the exchange refused or cancelled it, such as PRICE_OFF_TICK."""
-        state = self._state()
+        state = self._now().state
         return state.code if state else ""
 
     @property
     def cl_ord_id(self) -> str:
         """The latest one that the exchange took."""
-        state = self._state()
+        state = self._now().state
         return (state.cl_ord_id if state else "") or self._first_id
 
     def cancel(self) -> Report:
         """Returns the answer, whose outcome is `cancelled` or `refused`."""
         name = self._client.new_id()
-        return self._change(
-            CANCEL_REQUEST, name, requests.cancel(name, self.cl_ord_id, self._terms)
-        )
+        fields = requests.cancel(name, self.cl_ord_id, self._order.terms)
+        return self._change(CANCEL_REQUEST, name, fields)
 
     def amend(
         self, *, quantity: int | None = None, price: int | None = None, account: str = ""
     ) -> Report:
         """`quantity` is the new total. The answer's outcome is `amended` or `refused`."""
-        terms, state, name = self._terms, self._state(), self._client.new_id()
-        if state is not None and terms.type == "MTL" and state.price:
-            terms = replace(terms, type="LO", price=str(state.price))
-        terms = replace(
+        terms, name = self._now().terms, self._client.new_id()
+        terms = self._order.offered[name] = replace(
             terms,
             quantity=terms.quantity if quantity is None else str(quantity),
             price=terms.price if price is None else str(price),
             account=account or terms.account,
         )
         fields = requests.order(self._client.login.version, name, terms, self.cl_ord_id)
-        answer = self._change(REPLACE_REQUEST, name, fields)
-        if answer.outcome == "amended":
-            self._terms = terms
-        return answer
+        return self._change(REPLACE_REQUEST, name, fields)
 
     def __repr__(self) -> str:
-        terms, story = self._terms, ", ".join(report.summary for report in self._reports)
+        terms, story = self._order.terms, ", ".join(each.summary for each in self._order.reports)
         return (
             f"<{terms.side} {terms.quantity} {terms.symbol} {terms.price or terms.type}: {story}>"
         )
 
-    def _state(self) -> Report | None:
-        """The latest report, other than the refusal of a change."""
-        reports = self.reports
-        return next((r for r in reports[:0:-1] if r.outcome != "refused"), (*reports, None)[0])
+    def _now(self) -> FollowedOrder:
+        self._client.catch_up()
+        return self._order
 
     def _change(self, msg_type: str, name: str, fields: Fields) -> Report:
-        answers = self._client.request(name, msg_type, fields, self._reports.append)
+        answers = self._client.request(name, msg_type, fields, self._order.hear)
         if not answers:
             raise ClientError(f"the exchange did not answer {name}; log on again to hear of it")
         return answers[0]
@@ -136,8 +126,7 @@ class Client:
         self.account = account or requests.default_account(comp_id)
         self.session = Initiator(self.login)
         self._unread: list[Report] = []
-        self._listeners: dict[str, Callable[[Report], None]] = {}  # by ClOrdID
-        self._requests: dict[str, str] = {}  # a MsgSeqNum -> its ClOrdID
+        self._follower = Follower()
         self._prefix, self._count = secrets.token_hex(4), 0
         self.session.log_on()
 
@@ -210,23 +199,17 @@ class Client:
         cl_ord_id: str,
         msg_type: str,
         fields: Fields,
-        listener: Callable[[Report], None],
+        listener: Listener,
     ) -> list[Report]:
         """Send a request about an order, and have `listener` follow it. Returns its answers."""
         if not self.session.is_connected:
             why = self.session.logout_text or "the connection has closed"
             raise ClientError(f"{self.login.comp_id} is not logged on ({why}); call reconnect()")
-        if (earlier := self._listeners.get(cl_ord_id)) is not None:
-            self.catch_up()
         before = len(self._unread)
-        self._listeners[cl_ord_id] = listener
-        self._requests[str(self.session.next_out)] = cl_ord_id
+        self._follower.sent(str(self.session.next_out), cl_ord_id, listener)
         self.session.send(msg_type, fields)
         self.catch_up()
-        answers = [report for report in self._unread[before:] if self._about(report) == cl_ord_id]
-        if earlier is not None and answers and answers[0].outcome == "refused":
-            self._listeners[cl_ord_id] = earlier  # a repeated ClOrdID stays with its first order
-        return answers
+        return [r for r in self._unread[before:] if self._follower.cl_ord_id_in(r) == cl_ord_id]
 
     def catch_up(self) -> None:
         session = self.session
@@ -235,12 +218,7 @@ class Client:
         while session.inbox:
             report = session.inbox.popleft()
             self._unread.append(report)
-            is_status = report.outcome == report.name
-            if not is_status and (listener := self._listeners.get(self._about(report))):
-                listener(report)
-
-    def _about(self, report: Report) -> str:
-        return report.cl_ord_id or self._requests.get(report.get(tag.REF_SEQ_NUM), "")
+            self._follower.follow(report)
 
     def _enter(
         self,

@@ -18,8 +18,10 @@ from ...gateway.versions import (
     TRADE_CAPTURE_REPORT,
     Version,
 )
+from ...journal.text import readable
 from ...rules.times import SECOND_NS
 from .. import requests
+from ..following import FollowedOrder, Follower
 from ..initiator import Initiator, Login
 from ..report import Report
 from ..requests import Terms, as_bytes
@@ -60,16 +62,28 @@ class Party:
         self.name, self.account, self.manual = name, role.account, role.manual
         self.session = Initiator(login)
         self.unread: list[Report] = []
-        self.live: set[str] = set()  # the names of its orders that have something open
         self._company = company
         self._version: Version = login.version
         self._names: dict[str, str] = {}  # an id that it sent -> the scenario's name
         self._numbers: dict[str, str] = {}  # a MsgSeqNum that it sent -> the same
-        self._ids: dict[str, str] = {}  # an order's name -> its latest ClOrdID
-        self._order_ids: dict[str, str] = {}
-        self._terms: dict[str, Terms] = {}
-        self._offered: dict[str, Terms | Deal] = {}  # by id, until the exchange agrees
+        self._ids: dict[str, str] = {}  # an order's name -> the latest ClOrdID under that name
+        self._orders: dict[str, FollowedOrder] = {}  # by name; a change may give an order another
+        self._follower = Follower()
+        self._proposed: dict[str, Deal] = {}  # by id, until the exchange agrees
+        self._earlier: dict[str, str] = {}  # a ClOrdID that it has sent again -> its name before
+        self._repeats: dict[Report, str] = {}  # the answer to such a request -> its name
         self._count = 0
+
+    @property
+    def live(self) -> set[str]:
+        """The latest name of each of its orders that has something open."""
+        return {
+            name
+            for name, order in self._orders.items()
+            if order.state
+            and order.leaves
+            and readable(self._ids.get(name, "")) == order.state.cl_ord_id
+        }
 
     def send(self, step: steps.Request) -> None:
         msg_type, fields, offered = self._build(step)
@@ -80,13 +94,16 @@ class Party:
         else:
             fields = requests.with_changes(self._version, fields, changes)
         fields = [field for field in fields if field[0] not in left_out]
-        self._numbers[dict(fields).get(tag.MSG_SEQ_NUM, str(self.session.next_out))] = step.name
+        sequence = dict(fields).get(tag.MSG_SEQ_NUM, str(self.session.next_out))
+        self._numbers[sequence] = step.name
         for own_id in [value for number, value in fields if number in _OWN_IDS][:1]:
+            if msg_type in (NEW_ORDER, CANCEL_REQUEST, REPLACE_REQUEST):
+                self._ask(step, sequence, own_id, offered)
+            elif isinstance(offered, Deal):
+                offered.report_id, self._proposed[own_id] = own_id, offered
+            if own_id in self._names and (tag.CL_ORD_ID, own_id) in fields:
+                self._earlier.setdefault(own_id, self._names[own_id])
             self._names[own_id] = step.name
-            if offered is not None:
-                self._offered[own_id] = offered
-            if isinstance(offered, Deal):
-                offered.report_id = own_id
         self.session.send(msg_type, fields)
 
     def resolve(self, number: int, value: Value) -> str:
@@ -97,8 +114,8 @@ class Party:
                 return timestamp(time.time_ns() + int(moment[1] or 0) * SECOND_NS)
             if text.startswith("@") and text[1:] in self._company.deals:
                 return self._company.deals[text[1:]].deal_id
-            if text.startswith("@") and text[1:] in self._order_ids:
-                return self._order_ids[text[1:]]
+            if text.startswith("@") and text[1:] in self._ids:
+                return (self._orders[text[1:]].state or Report([])).order_id
             text = code_of(number, text)
         return as_bytes(self._company.prefix + text if number in _PREFIXED and text else text)
 
@@ -120,6 +137,8 @@ class Party:
 
     def name_in(self, report: Report) -> str:
         """The name of the order, deal or request that a message is about, if it is known."""
+        if report in self._repeats:
+            return self._repeats[report]
         given = dict(report.fields)
         if report.msg_type == TRADE_CAPTURE_REPORT:
             places = (tag.SECONDARY_TRADE_REPORT_ID, tag.TRADE_REPORT_REF_ID, tag.TRADE_REPORT_ID)
@@ -140,25 +159,39 @@ class Party:
         self.unread += arrived
         return bool(arrived)
 
+    def _ask(
+        self, step: steps.Request, number: str, own_id: str, offered: Terms | Deal | None
+    ) -> None:
+        """Have an order follow the answer to a request, and go by the request's name too."""
+        terms = offered if isinstance(offered, Terms) else self._unknown_terms()
+        about = step.order if isinstance(step, steps.Cancel | steps.Amend) else step.name
+        order = self._orders.get(about) or FollowedOrder(terms)
+        if step.name not in self._ids:
+            self._orders[step.name] = order
+        if isinstance(offered, Terms):
+            order.offered[readable(own_id)] = terms
+        self._follower.sent(number, readable(own_id), order.hear)
+
     def _follow(self, report: Report) -> None:
+        self._follower.follow(report)
         given, outcome = dict(report.fields), report.outcome
         own_id = given.get(tag.CL_ORD_ID) or given.get(tag.TRADE_REPORT_ID, "")
         name = self._names.get(own_id)
-        if name is None or outcome in ("refused", report.name):
+        if name is None:
             return
-        if report.msg_type == TRADE_CAPTURE_ACK:
-            deal = self._offered.pop(own_id, None)
-            if isinstance(deal, Deal) and outcome == "accepted":
+        earlier = self._earlier.pop(own_id, None)
+        if outcome in ("refused", report.name):
+            if earlier is not None:  # the ClOrdID stays with its order, after this one answer
+                self._repeats[report], self._names[own_id] = name, earlier
+        elif report.msg_type == TRADE_CAPTURE_ACK:
+            if (deal := self._proposed.pop(own_id, None)) and outcome == "accepted":
                 deal.deal_id = report.get(tag.SECONDARY_TRADE_REPORT_ID)
                 self._company.deals[name] = deal
-        elif report.msg_type == EXECUTION_REPORT:
-            self._ids[name], self._order_ids[name] = own_id, report.order_id
-            self.live.discard(self._names.get(given.get(tag.ORIG_CL_ORD_ID, ""), ""))
-            (self.live.add if report.leaves else self.live.discard)(name)
-            if isinstance(terms := self._offered.pop(own_id, None), Terms):
-                self._terms[name] = terms
-            if outcome == "repriced" and name in self._terms:
-                self._terms[name] = replace(self._terms[name], type="LO", price=str(report.price))
+        elif report.msg_type == EXECUTION_REPORT and name in self._orders:
+            self._ids[name] = own_id
+
+    def _unknown_terms(self) -> Terms:
+        return replace(self._company.unknown, account=self.account)
 
     def _build(self, step: steps.Request) -> tuple[str, Fields, Terms | Deal | None]:
         """The message, and what its name will stand for if the exchange agrees."""
@@ -172,7 +205,6 @@ class Party:
         if isinstance(step, steps.Enter):
             account = dict(step.fields).get(tag.ACCOUNT, Value(self.account)).text
             terms = replace(step.terms, account=account)
-            self._terms.setdefault(step.name, terms)
             return NEW_ORDER, requests.order(self._version, own_id, terms), terms
         if isinstance(step, steps.Cancel | steps.Amend):
             return self._change(step)
@@ -202,9 +234,10 @@ class Party:
         own_id = self._new_id(step) if step.name == step.order else prefix + step.name
         latest = self._ids.get(step.order) or as_bytes(prefix + step.order)
         original = latest.encode("latin-1").decode("utf-8", "surrogateescape")
-        terms = self._terms.get(step.order) or replace(self._company.unknown, account=self.account)
+        order = self._orders.get(step.order)
+        terms = order.terms if order else self._unknown_terms()
         if isinstance(step, steps.Cancel):
-            return CANCEL_REQUEST, requests.cancel(own_id, original, terms), terms
+            return CANCEL_REQUEST, requests.cancel(own_id, original, terms), None
         terms = replace(
             terms,
             quantity=step.quantity or terms.quantity,
