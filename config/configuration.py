@@ -46,7 +46,9 @@ class Configuration:
 
     def setup(self, start_year: int) -> Setup:
         exchange = self.settings.exchange
-        holidays = {*public_holidays(start_year), *exchange.holidays} - set(exchange.open_days)
+        # A journal keeps its calendar, whatever has been decreed about holidays since.
+        public = () if self.is_recorded else public_holidays(start_year)
+        holidays = {*public, *exchange.holidays} - set(exchange.open_days)
         return Setup(self.markets, self.instruments, self.actions, tuple(sorted(holidays)))
 
     def on_ports(self, fix_port: int | None, http_port: int | None) -> Self:

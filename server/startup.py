@@ -22,6 +22,7 @@ from ..journal.snapshotter import Snapshotter
 from ..rules.times import DAY_NS, date_of, format_time
 from .bots import attach_bots
 from .clock import Clock
+from .controls.checks import check_start
 from .journalled_settings import encode_settings
 from .resuming import Resumption, plan_resumption
 from .sequencer import Gateway, Sequencer
@@ -53,9 +54,10 @@ def assemble(
     recovered = recover(data)
     summary, exchange = recovered.summary, recovered.exchange
     resumption = plan_resumption(configuration, recovered, data) if exchange.markets else None
-    mend(data, recovered, disk)
     if resumption is None:
         summary.started_ns = summary.time_ns = configuration.start_ns(wall_ns)
+    check_start(configuration, exchange, date_of(summary.time_ns))
+    mend(data, recovered, disk)
     options = settings.journal
     journal = Journal(data, summary, disk, fsync=options.fsync, segment_bytes=options.segment_bytes)
     with ExitStack() as on_failure:

@@ -119,6 +119,7 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
     lines += map(_action_line, setup.actions)
     lines += (f"holiday {day}" for day in added)
     stage = Stage()
+    stage.start_ns = start_ns
     try:
         for text in lines:
             stage.read(Words(Line(Path(__file__), 0, text)))

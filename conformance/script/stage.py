@@ -29,8 +29,10 @@ from ...config.settings import (
 from ...core.commands import Configure, Setup, Step
 from ...core.exchange import Exchange
 from ...rules.instrument import Instrument
+from ...rules.instrument_checks import reference_fault
 from ...rules.rulebook import Rulebook
-from ...rules.times import format_time, parse_time
+from ...rules.times import date_of, format_time, parse_time
+from ...server.controls.checks import setup_faults
 from ..requests import default_account
 from ..simulator import DEFAULT_START
 from .grammar import read_date, read_json, read_time
@@ -43,13 +45,6 @@ _Rows = list[tuple[Line, dict[str, str]]]
 KEYWORDS = ("rulebook", "instrument", "action", "holiday", "session", "start", "setup")
 _MARKETS: dict[str, str] = msgspec.to_builtins(MarketSettings())
 _SESSION_KEYS = (*SessionSettings.__struct_fields__, "account")
-
-
-class _RecordedConfiguration(Configuration):
-    """Its calendar is the journal's, whatever has been decreed about holidays since."""
-
-    def setup(self, start_year: int) -> Setup:
-        return Setup(self.markets, self.instruments, self.actions, self.settings.exchange.holidays)
 
 
 class Stage:
@@ -115,8 +110,8 @@ class Stage:
             fix=FixSettings(port=0, sessions=tuple(role.settings for role in roles)),
             journal=JournalSettings(fsync=False, snapshot_every=0),
         )
-        kind = Configuration if self._recorded is None else _RecordedConfiguration
-        return kind(settings, Path(), setup.markets, setup.instruments, setup.actions)
+        parts = (setup.markets, setup.instruments, setup.actions)
+        return Configuration(settings, Path(), *parts, is_recorded=self._recorded is not None)
 
     def setup(self) -> Setup:
         """Unless it was recorded, its holidays are only those beyond the public ones."""
@@ -127,7 +122,17 @@ class Stage:
         actions = _read_rows(
             self._actions, lambda each: actions_file.actions_from(each, instruments)
         )
-        return Setup(self._markets, instruments, actions, tuple(self._holidays))
+        setup = Setup(self._markets, instruments, actions, tuple(self._holidays))
+        lines: dict[object, Line] = {}
+        for instrument, (line, _) in zip(instruments, rows, strict=False):
+            lines[instrument] = line
+            ticks = self._markets[instrument.market].rules_for(instrument).ticks
+            if fault := reference_fault(instrument.reference, ticks):
+                line.fail(fault)
+        lines |= {action: line for action, (line, _) in zip(actions, self._actions, strict=True)}
+        for subject, fault in setup_faults(setup, Exchange(), date_of(self.start_ns)):
+            lines[subject].fail(fault)
+        return setup
 
     def _rulebook(self, words: Words) -> None:
         name = words.take(f"a rulebook ({', '.join(shipped_names())}) or the path of your own")

@@ -3,9 +3,11 @@
 They are not the core's, which must go on taking whatever an old journal holds.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 
+from ...config.configuration import Configuration
+from ...config.errors import all_faults
 from ...core import commands
 from ...core.exchange import Exchange
 from ...core.security import Security
@@ -40,33 +42,55 @@ def check_command(exchange: Exchange, command: commands.Command) -> Refusal | No
     return Refusal(Code.INVALID_COMMAND, fault) if fault else None
 
 
-def setup_faults(setup: commands.Setup, exchange: Exchange, today: date) -> Iterator[str]:
+def check_start(configuration: Configuration, exchange: Exchange, today: date) -> None:
+    """Raises `ConfigError`. A file's readers know neither the date nor the journal."""
+    setup = commands.Setup(configuration.markets, configuration.instruments, configuration.actions)
+    faults = [
+        f"exchange.{'actions' if isinstance(row, Action) else 'instruments'}: {fault}"
+        for row, fault in setup_faults(setup, exchange, today)
+    ]
+    if faults and not configuration.is_recorded:
+        raise all_faults(configuration.source, faults)
+
+
+def setup_faults(
+    setup: commands.Setup, exchange: Exchange, today: date
+) -> Iterator[tuple[Instrument | Action, str]]:
     """Of what a start would add. What the exchange already has never blocks it."""
     known = exchange.next_setup or exchange.setup
     old_symbols = {each.symbol for each in known.instruments} | exchange.securities.keys()
     for instrument in setup.instruments:
         if instrument.symbol not in old_symbols and (fault := maturity_fault(instrument, today)):
-            yield f"exchange.instruments: {fault}"
-    instruments = {each.symbol: each for each in setup.instruments}
-    dropped, old = set(exchange.setup.actions) - set(setup.actions), set(exchange.setup.actions)
-    coming = {s: [a for a in each if a not in dropped] for s, each in exchange.actions.items()}
-    waiting = set(known.actions)
+            yield instrument, fault
+    instruments, old = {each.symbol: each for each in setup.instruments}, set(known.actions)
+    dropped = old - set(setup.actions)
+    coming: dict[str, list[Action]] = {}
+    for action in coming_actions(exchange):
+        if action not in dropped:
+            coming.setdefault(action.symbol, []).append(action)
     for action in setup.actions:
-        instrument = instruments.get(action.symbol)
-        if instrument is None or action in old or action.ex_date <= today:
+        instrument, others = instruments.get(action.symbol), coming.setdefault(action.symbol, [])
+        # One that the operator entered first is taken once.
+        if instrument is None or action.ex_date <= today or action in old or action in others:
             continue
-        security, others = (
-            exchange.securities.get(action.symbol),
-            coming.setdefault(action.symbol, []),
-        )
+        security = exchange.securities.get(action.symbol)
         price = next_reference(security) if security else instrument.reference
         ticks = setup.markets[instrument.market].rules_for(instrument).ticks
-        if action in others:
-            continue  # the operator entered it first, and the core takes it once
-        if action not in waiting and (fault := coming_action_fault(action, others, price, ticks)):
-            yield f"exchange.actions: {fault}"
+        if fault := coming_action_fault(action, others, price, ticks):
+            yield action, fault
         else:
             others.append(action)
+
+
+def coming_actions(exchange: Exchange) -> list[Action]:
+    """As they will be once a changed actions file has come into force, at midnight."""
+    coming = [action for actions in exchange.actions.values() for action in actions]
+    if exchange.next_setup is None:
+        return coming
+    old, new = set(exchange.setup.actions), exchange.next_setup.actions
+    dropped, known = old - set(new), old | set(coming)
+    added = [action for action in new if action not in known and action.ex_date > exchange.today]
+    return [action for action in coming if action not in dropped] + added
 
 
 def next_reference(security: Security) -> int:
@@ -102,17 +126,6 @@ def _change_fault(exchange: Exchange, security: Security, command: commands.Comm
             return None
         if (last := instrument.delisting_date) and action.ex_date >= last:
             return f"{security.symbol} is delisted from {last}; give an earlier ex-date"
-        others = coming_actions(exchange, security.symbol)
+        others = [each for each in coming_actions(exchange) if each.symbol == action.symbol]
         return coming_action_fault(action, others, next_reference(security), ticks)
     return None
-
-
-def coming_actions(exchange: Exchange, symbol: str) -> Sequence[Action]:
-    """As they will be once a changed actions file has come into force, at midnight."""
-    old = exchange.setup.actions
-    new = (exchange.next_setup or exchange.setup).actions
-    coming = exchange.actions.get(symbol, [])
-    if new is old:
-        return coming
-    added = [a for a in new if a.symbol == symbol and a.ex_date > exchange.today and a not in old]
-    return [a for a in coming if a in new or a not in old] + added

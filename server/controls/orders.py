@@ -6,7 +6,7 @@ from msgspec import Meta
 
 from ...core.commands import CancelOrder, NewOrder
 from ...gateway.message import to_wire
-from ...rules.accounts import investor_of
+from ...rules.accounts import investor_of, normal_account
 from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY, OrderType, Side
 from ...rules.refusal import quoted
 from ..runtime import Server
@@ -36,7 +36,8 @@ class Cancellation(Request, frozen=True):
 def place_order(server: Server, ticket: Ticket) -> Answer:
     if (ticket.type == "LO") != (ticket.price is not None):
         raise ControlError("price: an LO order needs one, in dong, and no other type takes one")
-    exchange, account = server.sequencer.exchange, ticket.account or _ACCOUNTS[ticket.side]
+    exchange = server.sequencer.exchange
+    account = normal_account(ticket.account) or _ACCOUNTS[ticket.side]
     command = NewOrder(
         CONSOLE_SESSION,
         to_wire(ticket.cl_ord_id) or f"web-{exchange.sequence + 1}",
