@@ -6,8 +6,6 @@ from datetime import date, datetime
 from functools import cache
 from typing import Protocol
 
-import structlog
-
 from ..core.commands import Advance, Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
@@ -15,10 +13,9 @@ from ..gateway.application import Application
 from ..journal.entries import ClockSpeed, Entry, Run
 from ..journal.log import Journal
 from ..journal.snapshotter import Snapshotter
+from ..log import log
 from ..rules.times import DAY_NS, LAST_YEAR, format_time, to_ns
 from .clock import Clock
-
-_log = structlog.get_logger()
 
 
 class Gateway(Protocol):
@@ -154,7 +151,7 @@ class Sequencer:
 
     def _log_head(self, event: str, **more: str) -> None:
         end = self.journal.position
-        _log.info(event, **more, record=end.record - 1, head=end.head.hex())
+        log.info(event, **more, record=end.record - 1, head=end.head.hex())
 
     def _run_until(self, until_ns: int, goal_ns: int = 0) -> None:
         exchange, agent = self.exchange, self.agent

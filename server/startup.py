@@ -6,7 +6,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
-import structlog
 from msgspec.structs import asdict
 
 from ..config.configuration import Configuration
@@ -19,6 +18,7 @@ from ..journal.entries import Run
 from ..journal.log import Journal
 from ..journal.recovery import mend, recover
 from ..journal.snapshotter import Snapshotter
+from ..log import log
 from ..rules.times import DAY_NS, date_of, format_time
 from .bots import attach_bots
 from .clock import Clock
@@ -29,7 +29,6 @@ from .sequencer import Gateway, Sequencer
 
 G = TypeVar("G", bound=Gateway)
 GatewayFactory = Callable[[Configuration, Sequencer], G]
-_log = structlog.get_logger()
 
 
 def profiles(configuration: Configuration) -> list[Profile]:
@@ -74,7 +73,7 @@ def assemble(
             sequencer.submit(Configure(configuration.setup(date_of(summary.time_ns).year)))
             sequencer.set_speed(settings.clock.starting_speed)
         else:
-            _log.info(
+            log.info(
                 "resumed",
                 time=format_time(summary.time_ns),
                 commands=exchange.sequence,
@@ -90,10 +89,10 @@ def assemble(
 
 def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) -> None:
     if resumption.settings_changed:
-        _log.info("changed settings apply at once", changed=resumption.settings_changed)
+        log.info("changed settings apply at once", changed=resumption.settings_changed)
     if resumption.setup_changed:
         sequencer.submit(Configure(resumption.setup))
-        _log.warning(
+        log.warning(
             "the changed configuration applies from the next trading day",
             changed=resumption.setup_changed,
         )
