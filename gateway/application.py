@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import structlog
-
 from ..core.commands import CancelAll, Step
 from ..core.events import Event
+from ..log import log
 from ..rules.refusal import Code, Refusal
 from . import tags as tag
 from .advertisement_desk import AdvertisementDesk
@@ -19,12 +18,13 @@ from .order_desk import OrderDesk
 from .order_status_desk import OrderStatusDesk
 from .outgoing import BusinessReason, Desk, Handler, Outgoing, business_reject
 from .ports import Peer, Venue
+from .real_time import RealTime
 from .reference_desk import ReferenceDesk
 from .status_desks import SecurityStatusDesk, SessionStatusDesk
+from .throttle import throttled
 from .versions import BUSINESS_REJECT
 
 _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; use a trading one")
-_log = structlog.get_logger()
 
 
 class Application:
@@ -52,6 +52,15 @@ class Application:
             for kind, listener in desk.events.items():
                 self._listeners.setdefault(kind, []).append(listener)
 
+    def receiver(self, peer: Peer, time: RealTime) -> Handler:
+        """`receive`, within the session's rate limit."""
+        return throttled(self.receive, peer.profile, time)
+
+    def logged_on(self, peer: Peer) -> None:
+        """The exchange has just answered its Logon."""
+        for desk in self._desks:
+            desk.logged_on(peer)
+
     def receive(self, peer: Peer, message: Message) -> None:
         """Take a valid application message, in its turn."""
         msg_type = message[tag.MSG_TYPE]
@@ -64,7 +73,7 @@ class Application:
             query(peer, message)
         elif msg_type == BUSINESS_REJECT:
             session, text = peer.profile.comp_id, message.get(tag.TEXT)
-            _log.warning("the client rejected our message", session=session, text=text)
+            log.warning("the client rejected our message", session=session, text=text)
         else:
             name = peer.dictionary.message_name(msg_type)
             text = f"the exchange does not take {name} (35={msg_type})"

@@ -51,6 +51,10 @@ class Layout:
     required: list[int] = field(default_factory=list[int])
     groups: dict[int, "Layout"] = field(default_factory=dict[int, "Layout"])
 
+    def all_tags(self) -> set[int]:
+        """With those of its groups, at any depth."""
+        return set(self.tags).union(*(entry.all_tags() for entry in self.groups.values()))
+
 
 class Dictionary:
     def __init__(self, version: Version) -> None:
@@ -77,6 +81,10 @@ class Dictionary:
             words = table.messages[msg_type][1]
             self._bodies[msg_type] = None if words is None else _expand(table, words)
         return self._bodies[msg_type]
+
+    def component(self, name: str) -> Layout | None:
+        words = self._application.components.get(name)
+        return None if words is None else _expand(self._application, words)
 
     def fields_of(self, msg_type: str) -> Mapping[int, FieldSpec]:
         """Session messages are checked against the session dictionary alone."""

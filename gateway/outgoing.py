@@ -58,6 +58,9 @@ class Desk:
     def tick(self) -> None:
         """Send what was put off."""
 
+    def logged_on(self, peer: Peer) -> None:
+        """Tell a client what it should know from the start."""
+
     def disconnected(self, peer: Peer) -> None:
         """Forget what lasts only as long as a connection."""
 
