@@ -12,10 +12,11 @@ from .table_headers import Column, Header, fold, note_in
 from .table_rows import MOST_ROWS, Cell, too_many_rows
 from .table_search import find_header
 
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|[0-9])")  # but not #REF! or #1
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|[0-9])|```")  # but not #REF! or #1
 _FOOTNOTE = re.compile(
     r"(?i)(totals?|sources?|notes?|generated|exported|tổng|cộng|nguồn|ghi chú|đơn vị)(\W|$)"
 )
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|%|(x? ?1[.,]?000 ?|nghìn )?(vn[dđ]|đồng|cp)?|-")
 _MOST_NOTES = 20
 
 
@@ -43,7 +44,12 @@ class Table:
         for count, (number, cells) in enumerate(chain(first, rows)):
             if count == MOST_ROWS:
                 raise too_many_rows(path)
-            if not self._is_remark(cells) and self._fits(number, cells, sheet.separator):
+            if self._is_remark(cells) or not self._fits(number, cells, sheet.separator):
+                continue
+            if not count and _is_units(cells):
+                cure = "put each unit in its heading, like TC (VND), and delete the row"
+                self._faults.append((number, f"row {number}: looks like a row of units; {cure}"))
+            else:
                 self.rows.append(self._row(number, self._named(cells)))
 
     def notes(self) -> list[str]:
@@ -141,6 +147,10 @@ class Table:
             return True
         self._faults.append((number, f"row {number}: {text}"))
         return False
+
+
+def _is_units(cells: list[Cell]) -> bool:
+    return all(_UNIT.fullmatch(str(cell)) for cell in cells if cell != "")
 
 
 def _is_fraction(cell: Cell) -> bool:

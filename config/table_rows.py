@@ -22,6 +22,7 @@ _FILLED_LINE = re.compile(r"\w.*")
 _TITLE_ROWS = 1000
 _END = "\0"  # no text has it
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # from East Asian keyboards
 _AS_TEXT = re.compile(r'="(.*)"|\'(.*?)\'?')  # how a spreadsheet is told to leave a value alone
 
 # A workbook's numbers and dates keep their type, which leaves no doubt about their separators.
@@ -41,7 +42,7 @@ def tidy(cell: Cell) -> Cell:
     if not isinstance(cell, str) or not cell:
         return cell
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE).translate(_FULL_WIDTH))
     cell = cell.strip()
     if cell[:1] in "='" and (marked := _AS_TEXT.fullmatch(cell)):
         return (marked[1] or marked[2] or "").strip()

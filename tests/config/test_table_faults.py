@@ -132,6 +132,7 @@ def test_real_low_prices_load(saved, text, unit, price):
         (BASIC + 'HPG,HOSE,25000\n"FPT,HOSE,98000', 'row 3: a quote (") is never closed'),
         (BASIC + '"A,HNX,100\n"B,HNX,100', 'row 2: a quote (") runs on'),
         (BASIC + "HPG,HOES,25000", "market: 'HOES' is not a market; did you mean HOSE?"),
+        (BASIC + ",,(VND)\nHPG,HOSE,25000", "row 2: looks like a row of units"),
         (BASIC + "HPG,HOSE,", "row 2, column reference: has no value; write"),
         (BASIC + "HPG,HOSE,0", "is out of range"),
         (BASIC + "HPG,HOSE,1e30", "is out of range"),

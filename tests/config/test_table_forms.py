@@ -142,6 +142,8 @@ FORMS = {
     "all quoted": each_cell(str, quoting=csv.QUOTE_ALL),
     "a title": lambda text: f"Bảng giá, ngày 21/12/2026; sàn\n\n{text}",
     "comments": lambda text: text.replace("\n", '\n# the 5" disk\n'),
+    "a Markdown fence": lambda text: f"```csv\n{text}```\n",
+    "full-width digits": lambda text: text.translate({48 + n: 0xFF10 + n for n in range(10)}),
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n  \n"),
     "a total and a source": lambda text: f"{text}Tổng cộng,,3\n\nSource: the board\n",
     "the header twice": lambda text: text.splitlines()[0] + "\n" + text,
