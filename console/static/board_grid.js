@@ -51,10 +51,10 @@ function heading(onSort) {
   return h("div.row.heading", { role: "row", "aria-rowindex": 1 }, groups, heads);
 }
 
-/** Of the longest symbol, as the board's largest type draws it. */
+/** Of the longest symbol, in the type of board.css. */
 function symbolWidth(instruments) {
   const pen = document.createElement("canvas").getContext("2d");
-  pen.font = `700 12.5px ${getComputedStyle(document.body).fontFamily}`;
+  pen.font = `700 12px ${getComputedStyle(document.body).fontFamily}`;
   // The page gives all digits one width, and a canvas does not.
   const width = ([symbol]) => pen.measureText(symbol.replace(/\d/g, "0")).width;
   return Math.ceil(instruments.reduce((widest, each) => Math.max(widest, width(each)), 0));

@@ -25,7 +25,7 @@ export function orderTicket(symbol) {
   const side = (value) =>
     h(`label.${value}`, null, h("input", { type: "radio", name: "side", value }), t(value));
   const type = h("select", { name: "type" });
-  const inDong = (text) => readPrice(text, known.instrument);
+  const inDong = (text) => readPrice(text, known.instrument ?? {});
   const price = steppingBox("price", inDong, (dong) => tickAt(dong, known.instrument));
   const quantity = steppingBox("quantity", readWhole, () => known.instrument.lot);
   const account = h("input", { name: "account", placeholder: t("optional"), autocomplete: "off" });

@@ -10,6 +10,7 @@ from vnxsim.cli import clock
 from vnxsim.console.app import exchange_app
 from vnxsim.console.metrics import Metrics
 from vnxsim.gateway.faults import FAULT_KINDS
+from vnxsim.gateway.problems import Reason
 from vnxsim.rules.refusal import Code
 from vnxsim.server.listening import listen
 
@@ -80,3 +81,4 @@ def test_each_language_has_every_word_that_the_page_asks_for(words_file):
 
 def test_every_refusal_code_has_a_meaning_in_vietnamese():
     assert keys_of("refusals.vi.js") == set(Code)
+    assert keys_of("errors.vi.js") >= {reason.name for reason in Reason}

@@ -162,7 +162,10 @@ def test_the_log_has_headings_and_shows_a_long_cause_whole(exchange, open_page):
     expect(page.locator(".log .heads span")).to_have_text(heads)
     expect(page.locator(".lines time").first).to_have_text("21/12/2026 09:15:00.000")
     gist = page.locator(".lines .gist", has_text="a long goodbye").first
-    assert gist.evaluate("node => node.scrollWidth <= node.clientWidth")
+    for width in (1440, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        for cell in (gist, page.locator(".lines time").first):
+            assert cell.evaluate("node => node.scrollWidth <= node.clientWidth"), width
 
 
 def test_every_block_of_the_timeline_has_a_label(exchange, open_page):

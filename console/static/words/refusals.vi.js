@@ -33,6 +33,7 @@ export default {
   INVALID_COMMAND: "Yêu cầu không hợp lệ",
   UNSUPPORTED_MESSAGE_TYPE: "Loại bản tin không được hỗ trợ",
   UNSUPPORTED_REQUEST: "Yêu cầu không được hỗ trợ",
+  UNSUPPORTED_INSTRUCTION: "Lệnh có chỉ thị mà Sở không thực hiện được",
   UNKNOWN_MARKET: "Sàn giao dịch không tồn tại",
   DUPLICATE_SUBSCRIPTION: "Trùng số hiệu đăng ký nhận dữ liệu",
   UNKNOWN_SUBSCRIPTION: "Không tìm thấy đăng ký nhận dữ liệu",
