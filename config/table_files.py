@@ -16,7 +16,7 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|[0-9])|```")  # but not #REF! or #1
 _FOOTNOTE = re.compile(
     r"(?i)(totals?|sources?|notes?|generated|exported|tổng|cộng|nguồn|ghi chú|đơn vị)(\W|$)"
 )
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|%|(x? ?1[.,]?000 ?|nghìn )?(vn[dđ]|đồng|cp)?|-")
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|[%$]|(x? ?1[.,]?000 ?|nghìn )?(vn[dđ]|đồng|cp)?|-")
 _MOST_NOTES = 20
 
 

@@ -8,9 +8,9 @@ from openpyxl import Workbook
 from typer.testing import CliRunner
 
 from support.files import write_config
+from vnxsim.cli.banner import banner
 from vnxsim.cli.rulebooks import commands
 from vnxsim.config.actions_file import actions_from, read_actions
-from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
 from vnxsim.config.instruments_file import read_instruments
 from vnxsim.conformance.simulator import Simulator
@@ -53,9 +53,11 @@ def test_each_action_gives_the_reference_worked_out_by_hand(tmp_path):
     with Simulator(config=path) as simulator:
         simulator.move_clock("2026-12-22T09:15:00")
         assert [simulator.quote(s).reference for s in cases] == [c[2] for c in cases.values()]
-    notes = load_configuration(path).notes
-    assert notes[-2].endswith("row 2, column price: read '10' as 10000 dong")
-    assert notes[-1].endswith("row 3, column ratio: read '40' as 40%")
+        said = banner(simulator._exchange.server, 8080)
+    assert "instruments.csv: read the columns symbol, market, reference\n" in said
+    assert "actions.csv: passed over no column\n" in said
+    assert "row 2, column price: read '10' as 10000 dong\n" in said
+    assert "row 3, column ratio: read '40' as 40%\n" in said
 
 
 @pytest.mark.parametrize(
