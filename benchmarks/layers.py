@@ -10,6 +10,7 @@ from venues import scratch_folder, write_config
 from vnxsim.config.configuration import load_configuration
 from vnxsim.core.commands import CancelOrder, Command, Configure, NewOrder, ReplaceOrder, Step
 from vnxsim.core.exchange import Exchange
+from vnxsim.core.revisions import REVISION
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.entries import Entry
 from vnxsim.journal.layout import START
@@ -88,7 +89,9 @@ def _prepare(flow: Flow) -> tuple[Exchange, list[Step]]:
     with scratch_folder() as folder:
         configuration = load_configuration(write_config(folder))
     time_ns, exchange = configuration.start_ns(0), Exchange()
-    exchange.apply(Step(1, time_ns, Configure(configuration.setup(date_of(time_ns).year))))
+    exchange.apply(
+        Step(1, time_ns, Configure(configuration.setup(date_of(time_ns).year), REVISION))
+    )
     return exchange, [Step(n, time_ns, _command(request)) for n, request in enumerate(flow, 2)]
 
 

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from ..core.commands import Configure, Setup, Step
 from ..core.exchange import Exchange
+from ..core.revisions import REVISION
 from ..rules.instrument import Instrument
 from ..rules.rulebook import Rulebook
 from ..rules.times import FIRST_YEAR, to_ns
@@ -31,7 +32,7 @@ def day_limits(
             warrant = replace(warrant, underlying=str(rows[warrant.underlying]))
         numbered.append(replace(instrument, symbol=str(row), warrant=warrant))
     exchange = Exchange()
-    exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(dict(markets), tuple(numbered)))))
+    exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(dict(markets), tuple(numbered)), REVISION)))
     return [
         (instrument.symbol, security.reference, security.ceiling, security.floor)
         for instrument, security in zip(instruments, exchange.securities.values(), strict=True)

@@ -24,7 +24,7 @@ _HEADINGS = {
     "restricted": "Restricted securities",
 }
 _CHANGES = {"any": "", "carried": "; only earlier orders can change", "none": "; no changes"}
-_AUCTION_KEYS = ("auction_price", "at_auction_orders", "both_sides_in_auction")
+_AUCTION_KEYS = ("auction_price", "auction_anchor", "at_auction_orders", "both_sides_in_auction")
 _WARRANT_KEYS = ("days_before_maturity", "settlement_closes")
 
 
@@ -66,9 +66,14 @@ _WORDS: dict[str, Callable[[Any], str]] = {
     "idle_sessions": _unless_none(
         "the wide band returns after more than {} sessions with no trade", "not counted"
     ),
-    "wide_day_waits": _either(
-        "on a wide-band day, odd lots and deals wait for a round-lot trade", "nothing waits"
+    "halted_sessions": _unless_none(
+        "the wide band returns after a halt of {} sessions or more", "not counted"
     ),
+    "wide_day_waits": _either("on a wide-band day, odd lots and deals wait", "nothing waits"),
+    "wait_ends": {
+        "first_trade": "at the day's first round-lot trade",
+        "close": "at the close that sets a reference, so they wait all that day",
+    }.__getitem__,
     "next_reference": {
         "close": "the last round-lot trade",
         "average": "the volume-weighted mean of continuous round-lot trades",
@@ -80,6 +85,10 @@ _WORDS: dict[str, Callable[[Any], str]] = {
             "of all ticks in the book: most volume with every better order filled,\n"
             "orders at the price reached, nearest the last price, highest"
         ),
+    }.__getitem__,
+    "auction_anchor": {
+        "reference": "before the day's first trade, the last price is the reference",
+        "last_match": "the last price is the last match of any day, unadjusted",
     }.__getitem__,
     "at_auction_orders": {
         "first": "ATO and ATC go before every LO",
@@ -117,11 +126,12 @@ _COMMON = {
         Source(secondary="a limit on the reference moves one tick; a floor of 0 is the reference"),
     ),
     "ex-rights": (
-        "(previous - cash + rights x price) / (1 + stock dividend + rights)",
+        "(previous - cash + rights x price) / (1 + stock dividend + rights); a mean is not\n"
+        "rounded first; foreign room grows with a split or stock dividend",
         Source(
             stated="Decision 131, Art. 18.5 and 18.6",
             secondary="the formula",
-            assumed="rounded to the nearest tick",
+            assumed="rounded to the nearest tick; the room",
         ),
     ),
     "deals": (
@@ -129,10 +139,11 @@ _COMMON = {
         Source(secondary="between two foreigners, the room does not change"),
     ),
     "warrants": (
-        "limits and first reference follow the underlying; paid in cash; its issuer is barred",
+        "limits, first reference, terms and halts follow the underlying; paid in cash;\n"
+        "the underlying's issuer is barred",
         Source(
             stated="HOSE covered warrant rules",
-            secondary="the payout is divided by the ratio",
+            secondary="the payout is divided by the ratio; adjusted terms; halts",
             assumed="the first reference is rounded to the nearest tick",
         ),
     ),
@@ -154,7 +165,9 @@ def describe(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
                 entries.append(_entry(key, defaults[key], ["default"]))
         if entries:
             yield heading, entries
-    common = [Entry(key, [text], _marks(source)) for key, (text, source) in _COMMON.items()]
+    common = [
+        Entry(key, text.split("\n"), _marks(source)) for key, (text, source) in _COMMON.items()
+    ]
     yield "Under every rulebook", common
 
 

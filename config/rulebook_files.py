@@ -34,6 +34,7 @@ _CONVERTERS: dict[str, Callable[[Any], object]] = {
     "wide_band": values.band,
     "max_quantity": _or_none,
     "idle_sessions": _or_none,
+    "halted_sessions": _or_none,
 }
 DEFAULTS: dict[str, object] = {
     "negotiation": (),
@@ -41,9 +42,12 @@ DEFAULTS: dict[str, object] = {
     "odd_lots": False,
     "wide_band": None,
     "idle_sessions": None,
+    "halted_sessions": None,
     "wide_day_waits": False,
+    "wait_ends": "first_trade",
     "next_reference": "close",
     "auction_price": "all_ticks",
+    "auction_anchor": "reference",
     "at_auction_orders": "first",
     "both_sides_in_auction": False,
     "amend": "none",

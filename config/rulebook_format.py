@@ -52,9 +52,12 @@ class RulesTable(_Table, kw_only=True):
     band: str | float | None = None  # "7%" or "none"; a bare number is refused with that cure
     wide_band: str | float | None = None
     idle_sessions: Annotated[int, Meta(ge=0, le=10_000)] | Literal["none"] | None = None
+    halted_sessions: Annotated[int, Meta(ge=1, le=10_000)] | Literal["none"] | None = None
     wide_day_waits: bool | None = None
+    wait_ends: Literal["first_trade", "close"] | None = None
     next_reference: Literal["close", "average"] | None = None
     auction_price: Literal["limit_prices", "all_ticks", "better_orders_fill"] | None = None
+    auction_anchor: Literal["reference", "last_match"] | None = None
     at_auction_orders: Literal["first", "priced"] | None = None
     both_sides_in_auction: bool | None = None
     amend: Literal["none", "account", "price_or_quantity", "price_and_quantity"] | None = None

@@ -41,7 +41,7 @@ class _Call:
     def __init__(self, security: Security, book: Book, board: Board) -> None:
         self._security = security
         self._book = book
-        self._anchor = security.last or security.reference
+        self._anchor = security.last or security.history.last_match or security.reference
         self._room = security.usable_room(board) if security.room_caps_fills else None
         self._buy_price, self._sell_price = self._price_unpriced_orders()
 

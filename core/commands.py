@@ -33,6 +33,13 @@ class Configure(Record, tag="configure"):
     """The first takes effect at once; a later one from the next day."""
 
     setup: Setup
+    revision: int = 1  # of the core; only the first command's counts
+
+
+class Revise(Record, tag="revise"):
+    """Brings the core of a resumed journal up to a later revision, at once."""
+
+    revision: int
 
 
 class Advance(Record, tag="advance"):
@@ -175,6 +182,10 @@ class AddAction(Record, tag="add_action"):
     action: Action
 
 
+class WithdrawAction(Record, tag="withdraw_action"):
+    action: Action
+
+
 class Delist(Record, tag="delist"):
     symbol: str
     effective: date
@@ -182,6 +193,7 @@ class Delist(Record, tag="delist"):
 
 Command = (
     Configure
+    | Revise
     | Advance
     | NewOrder
     | CancelOrder
@@ -196,6 +208,7 @@ Command = (
     | Override
     | AddInstrument
     | AddAction
+    | WithdrawAction
     | Delist
 )
 

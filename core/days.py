@@ -3,24 +3,23 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
-from operator import attrgetter
 
+from ..rules.order_checks import check_band
 from ..rules.prices import (
     Limits,
     band_limits,
-    ex_rights_reference,
     first_warrant_reference,
     warrant_limits,
     warrant_payout,
 )
+from .actions import go_ex_rights
 from .events import DayClosed, LimitsSet, StandingChanged, WarrantSettled
-from .execution import expire_orders
+from .execution import cancel_resting, expire_orders
+from .revisions import Correction
 from .security import Security
 from .state import State
 
 _CLOSES_KEPT = 30
-_EX_DATE = attrgetter("ex_date")
 
 
 def underlyings_first(securities: Iterable[Security]) -> list[Security]:
@@ -29,38 +28,64 @@ def underlyings_first(securities: Iterable[Security]) -> list[Security]:
 
 def open_day(state: State, security: Security) -> None:
     rules, history = security.rules, security.history
+    _remember_last_day(state, security)
     security.day = state.today
     security.traded = False
     security.open = security.high = security.low = security.last = None
     security.last_quantity = security.volume = security.value = 0
     security.continuous_volume = security.continuous_value = 0
+    history.spent_types = ()
 
+    listing_date = security.instrument.listing_date
+    if Correction.COMING_LISTING_IS_NEW in state.corrections and (
+        listing_date is not None and state.today <= listing_date
+    ):
+        security.first_day = security.wide_next = True
     long_idle = rules.idle_sessions is not None and security.idle_sessions > rules.idle_sessions
-    has_own_band = rules.band is not None and security.instrument.warrant is None
-    has_wide_band = has_own_band and rules.wide_band is not None
-    security.wide = has_wide_band and (security.wide_next or long_idle)
-    carried = _carried_reference(state, security)
-    security.reference = history.reference_override or carried
+    security.wide = security.has_wide_band and (security.wide_next or long_idle)
+    if security.next_reference is None:
+        security.reference = history.reference_override or _issue_reference(state, security)
+    else:
+        security.reference = go_ex_rights(state, security, security.next_reference)
     if security.next_reference is not None or history.reference_override:
         security.next_reference = security.reference
+    if history.reference_override:
+        history.mean = None
     history.band_override = history.next_band_override
     history.reference_override = history.next_band_override = None
     set_limits(state, security)
 
 
-def _carried_reference(state: State, security: Security) -> int:
-    ticks, warrant = security.rules.ticks, security.instrument.warrant
-    reference = security.next_reference
-    if reference is None:
-        assert warrant is not None and warrant.issue is not None
-        underlying = state.securities[warrant.underlying]
-        return first_warrant_reference(warrant.issue, warrant.ratio, underlying.reference, ticks)
-    if actions := state.actions.get(security.symbol):
-        due = sorted((a for a in actions if a.ex_date <= state.today), key=_EX_DATE)
-        actions[:] = [action for action in actions if action.ex_date > state.today]
-        for _, same_day in groupby(due, key=_EX_DATE):
-            reference = ex_rights_reference(reference, same_day, ticks)
-    return reference
+def _remember_last_day(state: State, security: Security) -> None:
+    rules, history = security.rules, security.history
+    last_match = security.last or history.last_match
+    history.last_match = last_match if rules.auction_anchor == "last_match" else None
+    if rules.next_reference == "close":
+        history.mean = None
+    elif security.continuous_volume and Correction.MEAN_IS_ADJUSTED_UNROUNDED in state.corrections:
+        history.mean = (security.continuous_value, security.continuous_volume)
+
+
+def _issue_reference(state: State, security: Security) -> int:
+    warrant = security.instrument.warrant
+    assert warrant is not None and warrant.issue is not None
+    underlying = state.securities[warrant.underlying]
+    ticks = security.rules.ticks
+    return first_warrant_reference(warrant.issue, warrant.ratio, underlying.reference, ticks)
+
+
+def move_limits(state: State, security: Security) -> None:
+    """In the middle of a day. Its warrants follow, and orders that are left outside end."""
+    set_limits(state, security)
+    for order in security.live_orders():
+        if order.price and check_band(order.price, security):
+            cancel_resting(state, security, order, "outside_limits")
+    follows = Correction.WARRANT_FIRST_REFERENCE_FOLLOWS in state.corrections
+    for warrant in state.warrants_on(security):
+        if warrant.standing != "expired":
+            if follows and warrant.next_reference is None and not warrant.traded:
+                warrant.reference = _issue_reference(state, warrant)
+            move_limits(state, warrant)
 
 
 def set_limits(state: State, security: Security) -> None:
@@ -105,7 +130,12 @@ def close_day(state: State, security: Security) -> None:
     security.first_day = False
     security.wide_next = security.wide and security.last is None
     security.idle_sessions = 0 if security.traded else security.idle_sessions + 1
-    closes = security.history.closes
+    history = security.history
+    counts = security.rules.halted_sessions is not None and not security.traded
+    history.halted_sessions = (
+        history.halted_sessions + 1 if counts and security.halted_itself else 0
+    )
+    closes = history.closes
     closes.append(close)
     del closes[:-_CLOSES_KEPT]
     state.events.append(
@@ -133,6 +163,10 @@ def update_standing(state: State, security: Security) -> None:
         calendar = state.markets[instrument.market].calendar
         expired |= today > calendar.shift(maturity, -security.rules.days_before_maturity)
     pending = instrument.listing_date is not None and today < instrument.listing_date
+    underlying = state.underlying_of(security)
+    if underlying is not None and Correction.WARRANT_STOPS_WITH_UNDERLYING in state.corrections:
+        expired |= underlying.standing == "expired"
+        pending |= underlying.standing == "pending"
     standing = "expired" if expired else "pending" if pending else "listed"
     if standing != security.standing:
         security.standing = standing

@@ -10,6 +10,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ..rules.instrument import Action
 from ..rules.order import Board, Order, Side
 from ..rules.refusal import Refusal
 from .commands import Advertise, Party, Record
@@ -203,11 +204,36 @@ class WarrantSettled(Record, tag="warrant_settled"):
     payout: Decimal | None  # None where the strike is unknown
 
 
+class ExRights(Record, tag="ex_rights"):
+    """The morning of an ex-date. The two references are equal if the actions adjust nothing."""
+
+    symbol: str
+    day: date
+    actions: tuple[Action, ...]
+    previous: int
+    reference: int
+
+
+class WarrantAdjusted(Record, tag="warrant_adjusted"):
+    symbol: str
+    previous_strike: int | None
+    previous_ratio: Decimal
+    strike: int | None
+    ratio: Decimal
+
+
+class ActionWithdrawn(Record, tag="action_withdrawn"):
+    action: Action
+
+
 class CommandRefused(Record, tag="command_refused"):
     """An operator's command that changed nothing."""
 
     refusal: Refusal
 
+
+# What a client that logs on later in the day is still told.
+Announcement = ExRights | WarrantAdjusted
 
 Event = (
     Accepted
@@ -232,5 +258,8 @@ Event = (
     | RoomChanged
     | StandingChanged
     | WarrantSettled
+    | ExRights
+    | WarrantAdjusted
+    | ActionWithdrawn
     | CommandRefused
 )

@@ -12,6 +12,7 @@ _NEVER = 2**63
 
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Configure: listings.configure,
+    commands.Revise: operations.revise,
     commands.Advance: lambda _state, _command: None,
     commands.NewOrder: orders.enter,
     commands.CancelOrder: orders.cancel,
@@ -26,6 +27,7 @@ _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Override: operations.override,
     commands.AddInstrument: operations.add_instrument,
     commands.AddAction: operations.add_action,
+    commands.WithdrawAction: operations.withdraw_action,
     commands.Delist: operations.delist,
 }
 # These can bring a timetable into use, and with it an earlier phase change.

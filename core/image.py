@@ -10,6 +10,7 @@ from ..rules.instrument import Action
 from ..rules.listing import ListingState
 from ..rules.order import Order
 from .commands import Setup
+from .events import Announcement
 from .exchange import Exchange
 from .security import History, Security
 from .state import Negotiation
@@ -33,6 +34,9 @@ class Image(Struct):
     # session -> each used ClOrdID that is no order's current one -> its order's id, or 0
     former_names: dict[str, dict[str, int]]
     negotiation: Negotiation
+    revision: int = 1
+    past_actions: list[Action] = []
+    announcements: list[Announcement] = []
 
 
 def capture(exchange: Exchange) -> Image:
@@ -56,6 +60,9 @@ def capture(exchange: Exchange) -> Image:
         exchange.blotter.orders,
         former_names,
         exchange.negotiation,
+        exchange.revision,
+        exchange.past_actions,
+        exchange.announcements,
     )
 
 
@@ -71,6 +78,8 @@ def restore(image: Image) -> Exchange:
     exchange.setup, exchange.next_setup = image.setup, image.next_setup
     exchange.actions, exchange.settlements = image.actions, image.settlements
     exchange.negotiation = image.negotiation
+    exchange.set_revision(image.revision)
+    exchange.past_actions, exchange.announcements = image.past_actions, image.announcements
     for listing, history in image.securities:
         instrument = listing.instrument
         rules = image.setup.markets[instrument.market].rules_for(instrument)

@@ -4,9 +4,12 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from ..rules.instrument import Action, Instrument
+from ..rules.instrument import Instrument
+from .actions import add_actions, record_past_actions
 from .commands import Configure
 from .days import open_day, underlyings_first, update_standing
+from .halts import follow_halts, set_halt
+from .revisions import Correction
 from .security import Security
 from .state import State
 
@@ -15,12 +18,14 @@ def configure(state: State, command: Configure) -> None:
     if state.markets:
         state.next_setup = command.setup
         return
+    state.set_revision(command.revision)
     state.setup = command.setup
     state.set_today()
     state.arrange_markets()
     list_instruments(state, command.setup.instruments)
     # The references given are today's, so only later actions adjust them.
-    _add_actions(state, (a for a in command.setup.actions if a.ex_date > state.today))
+    add_actions(state, (a for a in command.setup.actions if a.ex_date > state.today))
+    record_past_actions(state)
 
 
 def list_instruments(state: State, instruments: Iterable[Instrument]) -> None:
@@ -28,6 +33,7 @@ def list_instruments(state: State, instruments: Iterable[Instrument]) -> None:
         state.place(security)
         update_standing(state, security)
         open_day(state, security)
+    follow_halts(state)
 
 
 def adopt_next_setup(state: State) -> list[Security]:
@@ -44,16 +50,19 @@ def adopt_next_setup(state: State) -> list[Security]:
         if security is None:
             added.append(_create(state, instrument))
         elif instrument != (written := before.get(instrument.symbol)):
-            _amend(security, instrument, written)
+            _amend(state, security, instrument, written)
         before.pop(instrument.symbol, None)
-    for symbol, removed in before.items():
-        state.securities[symbol].instrument = replace(removed, delisting_date=state.today)
+    for symbol in before:
+        removed = state.securities[symbol]
+        removed.instrument = replace(removed.instrument, delisting_date=state.today)
 
     dropped = set(old.actions) - set(new.actions)
     for actions in state.actions.values():
         actions[:] = [action for action in actions if action not in dropped]
     known = set(old.actions)
-    _add_actions(state, (a for a in new.actions if a not in known and a.ex_date >= state.today))
+    if Correction.ACTIONS_ARE_RECORDED in state.corrections:
+        known.update(*state.actions.values())  # the operator may have entered one first
+    add_actions(state, (a for a in new.actions if a not in known and a.ex_date >= state.today))
     state.arrange_markets()
     for security in state.securities.values():
         if security.rules.foreign_room == "unlimited":
@@ -73,22 +82,31 @@ def _create(state: State, instrument: Instrument) -> Security:
         foreign_room=None if rules.foreign_room == "unlimited" else instrument.foreign_room,
     )
     _take_status(security)
+    security.halted = instrument.status == "halted"
     state.securities[instrument.symbol] = security
     return security
 
 
 def _take_status(security: Security) -> None:
     instrument = security.instrument
-    security.halted = instrument.status == "halted"
     security.first_day = instrument.status == "new" or instrument.reference is None
     security.wide_next = instrument.status in ("new", "resumed")
 
 
-def _amend(security: Security, instrument: Instrument, written: Instrument | None) -> None:
+def _amend(
+    state: State, security: Security, instrument: Instrument, written: Instrument | None
+) -> None:
     """Only what was edited replaces what trading and the operator have made of it since."""
     old = security.instrument
     if written is not None and written.delisting_date == instrument.delisting_date:
         instrument = replace(instrument, delisting_date=old.delisting_date)
+    if written is not None and written.warrant and instrument.warrant and old.warrant:
+        kept = {
+            term: getattr(old.warrant, term)
+            for term in ("strike", "ratio")
+            if getattr(written.warrant, term) == getattr(instrument.warrant, term)
+        }
+        instrument = replace(instrument, warrant=replace(instrument.warrant, **kept))
     security.instrument = instrument
     if instrument.reference != old.reference:
         security.history.reference_override = instrument.reference
@@ -96,10 +114,9 @@ def _amend(security: Security, instrument: Instrument, written: Instrument | Non
         security.foreign_room = instrument.foreign_room
     if instrument.status != old.status:
         _take_status(security)
+        if Correction.OPERATORS_HALT_OUTLASTS_EDITS not in state.corrections:
+            security.halted = instrument.status == "halted"
+        elif "halted" in (old.status, instrument.status) and not security.history.operators_halt:
+            set_halt(state, security, halted=instrument.status == "halted")
     if security.next_reference is None:
         security.next_reference = instrument.reference
-
-
-def _add_actions(state: State, actions: Iterable[Action]) -> None:
-    for action in actions:
-        state.actions.setdefault(action.symbol, []).append(action)

@@ -6,35 +6,61 @@ from msgspec.structs import replace
 
 from ..rules.instrument import Instrument
 from ..rules.instrument_checks import action_fault, instrument_fault, price_fault
-from ..rules.order_checks import check_band
 from ..rules.refusal import Code, Refusal
 from ..rules.session_checks import unknown_symbol
-from .auction import uncross
-from .commands import AddAction, AddInstrument, Delist, Halt, Override, Resume
-from .days import set_limits
-from .events import CommandRefused, StandingChanged
-from .execution import cancel_resting
+from .actions import add_actions, record_past_actions
+from .commands import (
+    AddAction,
+    AddInstrument,
+    Delist,
+    Halt,
+    Override,
+    Resume,
+    Revise,
+    WithdrawAction,
+)
+from .days import move_limits, underlyings_first, update_standing
+from .events import ActionWithdrawn, CommandRefused
+from .execution import expire_orders
+from .halts import follow_halts, halt_followed, set_halt
 from .listings import list_instruments
+from .revisions import Correction
+from .room import return_spent_room
 from .security import Security
 from .state import State
 
 _NARROWEST_BAND = Decimal("0.000001")
 
 
+def revise(state: State, command: Revise) -> None:
+    state.set_revision(command.revision)
+    record_past_actions(state)
+    for security in underlyings_first(state.securities.values()):
+        by_status = security.instrument.status == "halted"
+        security.history.operators_halt |= security.halted_itself and not by_status
+        update_standing(state, security)
+        if security.standing != "listed":
+            expire_orders(state, security)
+        elif not state.day_is_over(security):
+            return_spent_room(state, security)
+    follow_halts(state)
+
+
 def halt(state: State, command: Halt) -> None:
-    security = _find(state, command.symbol)
-    if security is not None and not security.halted:
-        security.halted = True
-        state.events.append(StandingChanged(security.symbol, "halted"))
+    if (security := _find(state, command.symbol)) is not None:
+        remembers = Correction.OPERATORS_HALT_OUTLASTS_EDITS in state.corrections
+        security.history.operators_halt = remembers
+        set_halt(state, security, halted=True)
 
 
 def resume(state: State, command: Resume) -> None:
-    security = _find(state, command.symbol)
-    if security is not None and security.halted:
-        security.halted = False
-        state.events.append(StandingChanged(security.symbol, "resumed"))
-        if security.slot.phase is not None and not security.slot.auction:
-            uncross(state, security, security.slot)
+    if (security := _find(state, command.symbol)) is None:
+        return
+    if security.history.follows_halt and (other := halt_followed(state, security)):
+        _refuse(state, f"{security.symbol} is halted because {other} is; resume {other}")
+    else:
+        security.history.operators_halt = False
+        set_halt(state, security, halted=False)
 
 
 def override(state: State, command: Override) -> None:
@@ -55,18 +81,9 @@ def override(state: State, command: Override) -> None:
     else:
         if reference is not None:
             security.reference = security.next_reference = reference
+            security.history.mean = None
         security.history.band_override = band or security.history.band_override
-        _reset_limits(state, security)
-        for other in state.securities.values():
-            if state.underlying_of(other) is security and other.standing != "expired":
-                _reset_limits(state, other)
-
-
-def _reset_limits(state: State, security: Security) -> None:
-    set_limits(state, security)
-    for order in security.live_orders():
-        if order.price and check_band(order.price, security):
-            cancel_resting(state, security, order, "outside_limits")
+        move_limits(state, security)
 
 
 def add_instrument(state: State, command: AddInstrument) -> None:
@@ -98,7 +115,17 @@ def add_action(state: State, command: AddAction) -> None:
     elif fault := action_fault(action):
         _refuse(state, fault)
     else:
-        state.actions.setdefault(action.symbol, []).append(action)
+        add_actions(state, [action])
+
+
+def withdraw_action(state: State, command: WithdrawAction) -> None:
+    action = command.action
+    if action in (coming := state.actions.get(action.symbol, [])):
+        coming.remove(action)
+        state.events.append(ActionWithdrawn(action))
+    else:
+        what = f"the {action.type} of {action.symbol} on {action.ex_date}"
+        _refuse(state, f"{what} is not still to come; to undo one, set the reference")
 
 
 def delist(state: State, command: Delist) -> None:

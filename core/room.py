@@ -1,9 +1,11 @@
 """Foreign room: the shares that foreigners may still buy."""
 
-from ..rules.order import Order
+from ..rules.order import Order, OrderType
 from .events import RoomChanged
 from .security import Security
 from .state import State
+
+_RESTING_TYPES: tuple[OrderType, ...] = ("LO", "PLO")
 
 
 def change_room(state: State, security: Security, change: int) -> None:
@@ -15,8 +17,24 @@ def change_room(state: State, security: Security, change: int) -> None:
 def room_held(order: Order, security: Security) -> int:
     """The room that a live order has taken and would give back."""
     if order.investor == "F" and order.side == "buy" and security.rules.foreign_room == "on_entry":
-        return order.leaves
+        return 0 if order.type in security.history.spent_types else order.leaves
     return 0
+
+
+def return_spent_room(state: State, security: Security) -> None:
+    """Give back the room of orders that rest until the close, with no phase left to trade in."""
+    if security.rules.foreign_room != "on_entry" or security.foreign_room is None:
+        return
+    coming = {
+        "PLO" in phase.orders for phase in security.rules.phases if phase.end_s > state.second
+    }
+    spent = tuple(kind for kind in _RESTING_TYPES if (kind == "PLO") not in coming)
+    if spent != security.history.spent_types:
+        books = security.books if "LO" in spent else (security.post_close,)
+        orders = (order for book in books for order in book.bids.orders())
+        held = sum(room_held(order, security) for order in orders if order.type in spent)
+        security.history.spent_types = spent
+        change_room(state, security, held)
 
 
 def return_at_settlement(state: State, security: Security, quantity: int) -> None:

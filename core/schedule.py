@@ -7,8 +7,10 @@ from .auction import end_auction, uncross
 from .blotter import Blotter
 from .days import close_day, open_day, underlyings_first, update_standing
 from .events import DayStarted, PhaseChanged
+from .halts import follow_halts
 from .listings import adopt_next_setup
 from .market import Market, Segment
+from .revisions import Correction
 from .state import Negotiation, State
 
 
@@ -62,15 +64,21 @@ def _enter(state: State, market: Market, segment: Segment, slot: Slot) -> None:
     if slot.start_s == segment.timetable.close_s:
         for security in segment.securities:
             close_day(state, security)
+    elif new_phase and Correction.ROOM_RETURNS_WHEN_BOOK_CLOSES in state.corrections:
+        for security in segment.securities if state.blotter.orders else ():
+            room.return_spent_room(state, security)
     if new_phase or slot.name != previous.name:
         state.events.append(PhaseChanged(market.name, segment.name, slot.name, state.time_ns))
 
 
 def _start_day(state: State) -> None:
+    if any(market.trades_today for market in state.markets.values()):
+        state.announcements = []
     state.set_today()
     state.blotter = Blotter()
     state.negotiation = Negotiation()
     state.events.append(DayStarted(state.today))
+    reconfigured = state.next_setup is not None
     added = {security.symbol for security in adopt_next_setup(state)}
     for market in state.markets.values():
         market.set_day(state.today, -1)
@@ -80,3 +88,5 @@ def _start_day(state: State) -> None:
         trades = state.markets[security.instrument.market].trades_today
         if (trades and security.standing != "expired") or security.symbol in added:
             open_day(state, security)
+    if reconfigured:
+        follow_halts(state)

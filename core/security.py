@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec import Struct, field
 
 from ..rules.listing import Listing
-from ..rules.order import Order
+from ..rules.order import Order, OrderType
 from .book import Book, BookSide
 
 
@@ -18,6 +18,12 @@ class History(Struct, omit_defaults=True):
     band_override: Decimal | None = None  # for today
     settlement_price: int | None = None
     payout: Decimal | None = None
+    mean: tuple[int, int] | None = None  # the value and volume that the reference was rounded from
+    last_match: int | None = None  # of any earlier day, where the rules ask for it
+    follows_halt: bool = False  # it is halted, but not by a halt of its own
+    operators_halt: bool = False
+    halted_sessions: int = 0
+    spent_types: tuple[OrderType, ...] = ()  # orders that rest, and can no longer trade today
 
 
 class Security(Listing, kw_only=True, eq=False):
@@ -31,6 +37,10 @@ class Security(Listing, kw_only=True, eq=False):
     @property
     def books(self) -> tuple[Book, Book, Book]:
         return self.round_lots, self.odd_lots, self.post_close
+
+    @property
+    def halted_itself(self) -> bool:
+        return self.halted and not self.history.follows_halt
 
     @property
     def room_caps_fills(self) -> bool:

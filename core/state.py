@@ -9,8 +9,9 @@ from ..rules.times import SECOND_NS, date_of, midnight_ns
 from ..rules.trading_days import Calendar
 from .blotter import Blotter
 from .commands import Setup
-from .events import Advertised, Deal, Event
+from .events import Advertised, Announcement, Deal, Event
 from .market import Market
+from .revisions import Correction, corrections_in
 from .security import Security
 
 
@@ -26,6 +27,8 @@ class Negotiation(Struct):
 
 class State:
     def __init__(self) -> None:
+        self.revision = 1
+        self.corrections: frozenset[Correction] = frozenset()
         self.sequence = 0
         self.time_ns = 0
         self.last_trade_id = 0
@@ -37,12 +40,14 @@ class State:
         self.markets: dict[str, Market] = {}
         self.securities: dict[str, Security] = {}
         self.actions: dict[str, list[Action]] = {}  # by symbol, still to come
+        self.past_actions: list[Action] = []
         self.settlements: dict[date, dict[str, int]] = {}  # foreign sales, by day and symbol
 
         self.today = date.min
         self.midnight_ns = 0
         self.blotter = Blotter()
         self.negotiation = Negotiation()
+        self.announcements: list[Announcement] = []  # since the last trading day ended
 
     @property
     def second(self) -> int:
@@ -52,6 +57,13 @@ class State:
     def set_today(self) -> None:
         self.today = date_of(self.time_ns)
         self.midnight_ns = midnight_ns(self.time_ns)
+
+    def set_revision(self, revision: int) -> None:
+        self.revision, self.corrections = revision, frozenset(corrections_in(revision))
+
+    def announce(self, announcement: Announcement) -> None:
+        self.events.append(announcement)
+        self.announcements.append(announcement)
 
     def next_trade_id(self) -> int:
         self.last_trade_id += 1
@@ -81,7 +93,10 @@ class State:
 
     def underlying_of(self, security: Security) -> Security | None:
         warrant = security.instrument.warrant
-        return self.securities[warrant.underlying] if warrant else None
+        return self.securities.get(warrant.underlying) if warrant else None
+
+    def warrants_on(self, security: Security) -> list[Security]:
+        return [each for each in self.securities.values() if self.underlying_of(each) is security]
 
     def day_is_over(self, security: Security) -> bool:
         """Whether the security's next trade can only be on a later day."""

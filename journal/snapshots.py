@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from ..core.commands import Setup
 from ..core.image import Image
+from ..core.revisions import REVISION
 from ..rules.order import Order
 from .layout import HASH_SIZE, START, Position
 from .message_store import SessionIndex
@@ -115,7 +116,10 @@ def holds_exactly(path: Path, image: Image) -> bool:
 
 def _decode_start(sections: Iterator[bytes]) -> tuple[Summary, Image]:
     summary = msgspec.json.decode(zlib.decompress(next(sections)), type=Summary)
-    return summary, msgspec.json.decode(zlib.decompress(next(sections)), type=Image)
+    image = msgspec.json.decode(zlib.decompress(next(sections)), type=Image)
+    if image.revision > REVISION:
+        raise SnapshotError(f"a later release took it, under revision {image.revision} of the core")
+    return summary, image
 
 
 @contextmanager

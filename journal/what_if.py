@@ -132,7 +132,7 @@ class WhatIf:
                     f"choose from {', '.join(setup.markets)}"
                 )
             setup = replace(setup, markets={**setup.markets, **self._rulebooks})
-            step = replace(step, command=Configure(setup))
+            step = replace(step, command=replace(step.command, setup=setup))
             self._day = date_of(step.time_ns)
         for event in self.exchange.apply(step):
             if type(event) is events.DayStarted:

@@ -61,8 +61,14 @@ class Listing(ListingState, kw_only=True):
 
     @property
     def awaits_price(self) -> bool:
-        """Whether odd lots and deals must still wait for the day's first round-lot trade."""
-        return self.wide and self.last is None and self.rules.wide_day_waits
+        """Whether odd lots and deals must still wait for round lots to set a price."""
+        rules = self.rules
+        return self.wide and rules.wide_day_waits and (rules.wait_ends == "close" or not self.last)
+
+    @property
+    def has_wide_band(self) -> bool:
+        has_own_band = self.rules.band is not None and self.instrument.warrant is None
+        return has_own_band and self.rules.wide_band is not None
 
     def within_limits(self, price: int) -> int:
         """The nearest price to `price` that is on the tick and within today's limits."""

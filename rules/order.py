@@ -15,6 +15,7 @@ LONGEST_ID = 64
 # Their product fits the journal's 64-bit integers.
 LARGEST_PRICE = 4_000_000_000
 LARGEST_QUANTITY = 2_000_000_000
+LARGEST_ROOM = 10**15
 
 
 class Order(Struct, array_like=True, gc=False):

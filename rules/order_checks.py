@@ -48,8 +48,9 @@ def check_lot(order: Order, listing: Listing) -> Refusal | None:
 
 def check_price_is_set(listing: Listing, what: str) -> Refusal | None:
     if listing.awaits_price:
-        text = f"{listing.symbol} has the wide band and no price yet today"
-        return Refusal(Code.NO_PRICE_YET, f"{text}; send {what} after its first round-lot trade")
+        text = f"{listing.symbol} has the wide band, and round lots have yet to set its price"
+        when = "from the day after" if listing.rules.wait_ends == "close" else "after"
+        return Refusal(Code.NO_PRICE_YET, f"{text}; send {what} {when} its first round-lot trade")
     return None
 
 

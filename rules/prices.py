@@ -6,7 +6,9 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from .instrument import Action, Issue
+from msgspec.structs import replace
+
+from .instrument import Action, Issue, Warrant
 from .order import LARGEST_PRICE
 from .ticks import Exact, Ticks
 
@@ -59,8 +61,30 @@ def warrant_payout(settlement_price: int, strike: int, ratio: Decimal) -> Decima
     return Decimal(ten_thousandths) / 10_000
 
 
-def ex_rights_reference(previous: int, actions: Iterable[Action], ticks: Ticks) -> int:
-    """The reference after all the actions of one ex-date."""
+def adjusted_terms(warrant: Warrant, change: Fraction) -> Warrant:
+    """`change` is the underlying's adjusted reference over its unadjusted one."""
+
+    def scaled(term: Fraction) -> int:
+        return max(int(term * change + Fraction(1, 2)), 1)
+
+    strike = warrant.strike and min(scaled(Fraction(warrant.strike)), LARGEST_PRICE)
+    ratio = Decimal(scaled(Fraction(warrant.ratio) * 10_000)) / 10_000
+    return replace(warrant, strike=strike, ratio=ratio)
+
+
+def share_growth(actions: Iterable[Action]) -> Fraction:
+    """The shares that one becomes, for no money, through all the actions of one ex-date."""
+    shares, split = Fraction(1), Fraction(1)
+    for action in actions:
+        if action.type == "stock_dividend":
+            shares += Fraction(action.ratio) / action.per
+        elif action.type == "split":
+            split *= Fraction(action.ratio) / action.per
+    return shares * split
+
+
+def ex_rights_reference(previous: Exact, actions: Iterable[Action], ticks: Ticks) -> Exact:
+    """The reference after all the actions of one ex-date; `previous` if they adjust nothing."""
     worth, shares, split = Fraction(previous), Fraction(1), Fraction(1)
     for action in actions:
         ratio = Fraction(action.ratio) / action.per

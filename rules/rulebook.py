@@ -24,10 +24,13 @@ class Rules(Struct, frozen=True, kw_only=True):
     band: Decimal | None  # per cent
     wide_band: Decimal | None
     idle_sessions: int | None  # more sessions than this without a trade bring the wide band
-    wide_day_waits: bool  # on a wide-band day, odd lots and deals wait for a round-lot trade
+    halted_sessions: int | None = None  # a halt of this many sessions brings it too
+    wide_day_waits: bool  # on a wide-band day, odd lots and deals wait
+    wait_ends: Literal["first_trade", "close"] = "first_trade"
     next_reference: Literal["close", "average"]
 
     auction_price: Literal["limit_prices", "all_ticks", "better_orders_fill"]
+    auction_anchor: Literal["reference", "last_match"] = "reference"  # before the day's first trade
     at_auction_orders: Literal["first", "priced"]  # how ATO and ATC rank against LO
     both_sides_in_auction: bool
 

@@ -1,7 +1,6 @@
 """The settings as a journal keeps them, and an exchange's configuration read back from there."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
@@ -9,23 +8,13 @@ import msgspec
 
 from ..config.configuration import Configuration, demonstration, load_configuration
 from ..config.errors import ConfigError
+from ..config.rulebook_files import load_rulebook, shipped_names
 from ..config.settings import Settings
-from ..core.commands import Setup
 from ..journal.recovery import latest_configuration
 
 _MASK = "***"
 _SECRET_KEYS = ("password", "token")
 _PATH_KEYS = ("tls_certificate", "tls_key")
-
-
-@dataclass(frozen=True)
-class _Journalled(Configuration):
-    """Its files are not read again: the journal has what they said."""
-
-    kept: Setup = field(kw_only=True)
-
-    def setup(self, start_year: int) -> Setup:
-        return self.kept
 
 
 def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configuration:
@@ -43,8 +32,11 @@ def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configura
             f"{data}: this exchange ran with {', '.join(secrets)}, and a journal keeps no secret; "
             "resume it with --config FILE"
         )
-    return _Journalled(
-        settings, Path(), setup.markets, setup.instruments, setup.actions, kept=setup
+    # No file of the user's is read again: the journal has what they said.
+    names: dict[str, str] = msgspec.to_builtins(settings.markets)
+    shipped = {m: load_rulebook(n).rulebook for m, n in names.items() if n in shipped_names()}
+    return Configuration(
+        settings, Path(), setup.markets | shipped, setup.instruments, setup.actions
     )
 
 

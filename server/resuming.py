@@ -1,5 +1,6 @@
 """Resuming under a configuration that may have changed: each change is applied, or refused."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -11,6 +12,7 @@ from ..config.settings import ClockSettings, Settings
 from ..core.commands import Setup
 from ..core.exchange import Exchange
 from ..journal.recovery import Recovered
+from ..rules.instrument import Action
 from ..rules.times import date_of, format_time, parse_time
 from .journalled_settings import changed_keys, decode_settings, encode_settings
 
@@ -104,9 +106,14 @@ def _departure_faults(before: Settings, now: Settings, exchange: Exchange) -> It
 def _past_faults(
     old: Setup, new: Setup, now: Settings, first_day: date, today: date
 ) -> Iterator[str]:
-    known = set(old.actions)
+    # A release may read a row's figures better than the one that ran it, which makes no new action.
+    def occasion(action: Action) -> tuple[str, date, str]:
+        return action.symbol, action.ex_date, action.type
+
+    run, written = Counter(map(occasion, old.actions)), Counter(map(occasion, new.actions))
     for action in new.actions:
-        if first_day < action.ex_date <= today and action not in known:
+        is_new = written[occasion(action)] > run[occasion(action)] and action not in old.actions
+        if first_day < action.ex_date <= today and is_new:
             yield (
                 f"exchange.actions: the {action.type} of {action.symbol} on {action.ex_date} is "
                 f"new, but the exchange has reached {today}; give it a later ex_date, or remove it"

@@ -60,7 +60,7 @@ def test_the_list_has_a_line_for_each_rulebook():
         ("hnx-2025", "max_quantity no largest order [assumed:"),
         ("upcom-2011", "more than 25 sessions with no trade [stated: Decision 131, Art. 17.2]"),
         ("upcom-2013", "lot 100 [stated: 2013 amendment, Art. 14.1]"),
-        ("upcom-2025", "[secondary: the formula] [assumed: rounded to the nearest tick]"),
+        ("upcom-2025", "[secondary: the formula] [assumed: rounded to the nearest tick; the room]"),
     ],
 )
 def test_a_rule_is_shown_with_its_source_and_how_sure_it_is(name, shown):

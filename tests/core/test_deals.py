@@ -116,12 +116,14 @@ def test_an_unanswered_deal_lapses_when_negotiation_ends():
 @pytest.mark.article("upcom-2011", "18.4")
 @pytest.mark.parametrize("status", ["new", "resumed"])
 @pytest.mark.parametrize("rulebook", ["upcom-2011", "upcom-2013", *KRX])
-def test_on_a_wide_band_day_negotiation_waits_for_a_round_lot_trade(rulebook, status):
+def test_on_a_wide_band_day_negotiation_waits_for_a_reference(rulebook, status):
     floor = Floor(rulebook, stock(status=status))
     floor.sell(100, 25_000)
     assert floor.propose(20_000, 25_000).code == "NO_PRICE_YET"
     assert floor.advertise(20_000, 25_000).code == "NO_PRICE_YET"
     floor.buy(100, 25_000)
+    assert floor.deal(20_000, 25_000).code == "NO_PRICE_YET"
+    floor.later()
     assert floor.deal(20_000, 25_000).code == "OK"
 
 

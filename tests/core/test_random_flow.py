@@ -108,9 +108,11 @@ def test_trades_keep_to_limits_and_ticks_quantity_is_conserved_and_room_is_never
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_foreign_room_plus_what_foreigners_hold_or_have_bid_is_constant(rulebook):
-    """BBB starts with a room of 90,000."""
+    """BBB starts with a room of 90,000. New shares are left out, as they add to it."""
     bought = 0
     for exchange, _, happened in run_flow(rulebook, 3, STEPS):
+        coming = exchange.actions.get("BBB", [])
+        coming[:] = [action for action in coming if action.type not in ("stock_dividend", "split")]
         for event in happened:
             if isinstance(event, events.Trade) and event.symbol == "BBB":
                 buyer, seller, quantity = event.buy, event.sell, event.quantity
@@ -121,7 +123,10 @@ def test_foreign_room_plus_what_foreigners_hold_or_have_bid_is_constant(rulebook
             bought += quantity * ((buyer.investor == "F") - (seller.investor == "F"))
         security = exchange.securities["BBB"]
         unsettled = sum(day.get("BBB", 0) for day in exchange.settlements.values())
-        bids = [o.leaves for o in security.live_orders() if (o.investor, o.side) == ("F", "buy")]
+        can_trade = security.live_orders()
+        if rulebook != "upcom-2025" and exchange.second >= (14 * 60 + 45) * 60:
+            can_trade = security.post_close.orders()
+        bids = [o.leaves for o in can_trade if (o.investor, o.side) == ("F", "buy")]
         held = sum(bids) if rulebook.endswith("2025") else 0
         assert security.foreign_room + bought + unsettled + held == 90_000
     assert bought

@@ -97,7 +97,7 @@ SENTENCES = {
     "NO_FOREIGN_ROOM: not 200; wait until room is returned": lambda: today(
         stock(foreign_room=0)
     ).buy(200, 25_000, FOREIGNER),
-    "NO_PRICE_YET: send odd lots after its first round-lot trade": lambda: today(
+    "NO_PRICE_YET: send odd lots from the day after its first round-lot trade": lambda: today(
         stock(status="new")
     ).buy(50, 25_000),
     "NO_PRICE_YET: wait for the next day": lambda: Floor("hnx-2025", at="14:45").buy(100, "PLO"),

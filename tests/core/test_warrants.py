@@ -182,9 +182,8 @@ def test_foreigners_have_no_limit_in_warrants(rulebook):
     assert floor.trade(500_000, 1_000, FOREIGNER).trades == [(500_000, 1_000)]
 
 
-def test_a_corporate_action_changes_neither_a_warrant_nor_the_room(rulebook):
+def test_a_split_leaves_a_warrants_reference_and_the_reach_of_its_limits(rulebook):
     split = Action("AAA", date(2026, 12, 22), "split", ratio=Decimal(2))
-    floor = Floor(rulebook, stock(40_000, foreign_room=700), warrant(), actions=[split])
+    floor = Floor(rulebook, stock(40_000), warrant(), actions=[split])
     floor.later()
-    assert floor.limits == (1_000, 1_350, 650)
-    assert floor.exchange.securities["AAA"].foreign_room == 700
+    assert floor.limits == (1_000, 1_700, 300)  # 1,400 / 2, as it was 2,800 / 4

@@ -86,13 +86,10 @@ def test_it_resumes_from_its_snapshot_and_can_resend(data):
     assert b"\x0111=mtl\x01" in report
 
 
-def test_it_and_the_format_page_have_every_kind_with_every_field():
+def test_the_format_page_has_every_kind_with_every_field():
     kinds = (*get_args(Entry), *get_args(Command))
     fields = {kind.__struct_config__.tag: list(kind.__struct_fields__) for kind in kinds}
     assert documented("Entries", "Commands", "Events") == fields
-    entries = [item.entry for item in read_journal(KEPT)]
-    commands = [entry.command for entry in entries if hasattr(entry, "command")]
-    assert {type(each) for each in entries + commands} == set(kinds)
 
 
 def test_a_reader_made_from_the_format_page_alone_agrees_with_ours(data):

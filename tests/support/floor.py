@@ -6,6 +6,7 @@ from decimal import Decimal
 from vnxsim.core import commands, events
 from vnxsim.core.commands import Party, Setup, Step
 from vnxsim.core.exchange import Exchange
+from vnxsim.core.revisions import REVISION
 from vnxsim.rules.accounts import investor_of
 from vnxsim.rules.instrument import Instrument, Warrant
 from vnxsim.rules.times import parse_time
@@ -62,7 +63,7 @@ class Floor:
         self.exchange, self.symbol = Exchange(), instruments[-1].symbol
         self.time_ns = parse_time(f"{day}T{at}")
         setup = Setup(markets, instruments, tuple(actions), tuple(holidays))
-        self.opening = self.do(commands.Configure(setup))
+        self.opening = self.do(commands.Configure(setup, REVISION))
 
     @property
     def security(self):

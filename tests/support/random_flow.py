@@ -15,6 +15,7 @@ from vnxsim.config.rulebook_files import load_rulebook
 from vnxsim.core import commands
 from vnxsim.core.commands import Party, Setup, Step
 from vnxsim.core.exchange import Exchange
+from vnxsim.core.revisions import REVISION
 from vnxsim.rules.accounts import investor_of
 from vnxsim.rules.instrument import Action, Instrument, Issue, Warrant
 from vnxsim.rules.refusal import Code, Refusal
@@ -72,7 +73,7 @@ def flow_setup(rulebook):
 def run_flow(rulebook, seed, count):
     """Yields (exchange, step, events) after each of `count` steps; the first is the Configure."""
     exchange, flow = Exchange(), RandomFlow(seed)
-    step = Step(1, parse_time(START), commands.Configure(flow_setup(rulebook)))
+    step = Step(1, parse_time(START), commands.Configure(flow_setup(rulebook), REVISION))
     yield exchange, step, exchange.apply(step)
     for sequence in range(2, count + 1):
         time_ns = flow.next_time_ns(exchange)
@@ -104,7 +105,9 @@ class RandomFlow:
             self._override: 4,
             self._add_instrument: 1,
             self._add_action: 2,
+            self._withdraw_action: 1,
             self._delist: 1,
+            lambda: commands.Revise(REVISION): 1,
             self._configure: 1,
             lambda: commands.Advance(): 10,
         }
@@ -293,6 +296,11 @@ class RandomFlow:
         ratio = Decimal(self.random.choice(("0.1", "0.5", "2")))
         action = Action(self._security().symbol, self._later_day(), kind, Decimal(100), ratio, 9000)
         return commands.AddAction(action)
+
+    def _withdraw_action(self):
+        coming = [action for each in self._exchange.actions.values() for action in each]
+        unknown = Action("AAA", self._later_day(), "convertible")
+        return commands.WithdrawAction(self.random.choice(coming or [unknown]))
 
     def _delist(self):
         return commands.Delist(list(self._exchange.securities)[-1], self._later_day())
