@@ -10,7 +10,8 @@ from msgspec.structs import asdict
 
 from ..config.configuration import Configuration
 from ..config.settings import Settings
-from ..core.commands import CancelAll, Configure
+from ..core.commands import CancelAll, Configure, Revise
+from ..core.revisions import REVISION, corrections_in
 from ..gateway.acceptor import Acceptor
 from ..gateway.ports import Profile
 from ..journal.disk import Disk
@@ -70,7 +71,8 @@ def assemble(
         journal.batch.append(run)
         summary.note_settings(run.settings)
         if resumption is None:
-            sequencer.submit(Configure(configuration.setup(date_of(summary.time_ns).year)))
+            setup = configuration.setup(date_of(summary.time_ns).year)
+            sequencer.submit(Configure(setup, REVISION))
             sequencer.set_speed(settings.clock.starting_speed)
         else:
             log.info(
@@ -90,8 +92,16 @@ def assemble(
 def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) -> None:
     if resumption.settings_changed:
         log.info("changed settings apply at once", changed=resumption.settings_changed)
+    if sequencer.exchange.revision < REVISION:
+        had = sequencer.exchange.corrections
+        sequencer.submit(Revise(REVISION))
+        log.warning(
+            "corrections to the rules apply from now; what has happened stays as it ran",
+            revision=REVISION,
+            corrections=[text for new, text in corrections_in(REVISION).items() if new not in had],
+        )
     if resumption.setup_changed:
-        sequencer.submit(Configure(resumption.setup))
+        sequencer.submit(Configure(resumption.setup, REVISION))
         log.warning(
             "the changed configuration applies from the next trading day",
             changed=resumption.setup_changed,

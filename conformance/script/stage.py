@@ -28,6 +28,7 @@ from ...config.settings import (
 )
 from ...core.commands import Configure, Setup, Step
 from ...core.exchange import Exchange
+from ...core.revisions import REVISION
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import reference_fault
 from ...rules.rulebook import Rulebook
@@ -179,7 +180,7 @@ def _checked(setup: Setup, start_ns: int, line: Line) -> Setup:
     """The core trusts a journal's set-up, but this one may have been edited."""
     exchange = Exchange()
     with suppress(LookupError, ValueError, ArithmeticError, AssertionError, TypeError):
-        exchange.apply(Step(1, start_ns, Configure(setup)))
+        exchange.apply(Step(1, start_ns, Configure(setup, REVISION)))
         if setup.instruments and len(exchange.securities) == len(setup.instruments):
             return setup
     line.fail("its markets and instruments do not fit together; record the scenario again")

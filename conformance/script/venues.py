@@ -14,6 +14,7 @@ from msgspec.structs import replace as changed
 from ...config.settings import SessionSettings
 from ...core.commands import Configure, Step
 from ...core.exchange import Exchange
+from ...core.revisions import REVISION
 from ...journal.text import printable
 from ...rules.times import date_of
 from ...server.runtime import StoppedError
@@ -131,7 +132,7 @@ def _check_as_set_up(scenario: Scenario, observer: Callable[[], Initiator]) -> N
     """What the scenario takes as given must hold. A venue that will not say is trusted."""
     configuration, start_ns = scenario.configuration, scenario.configuration.start_ns(0)
     model = Exchange()
-    model.apply(Step(1, start_ns, Configure(configuration.setup(date_of(start_ns).year))))
+    model.apply(Step(1, start_ns, Configure(configuration.setup(date_of(start_ns).year), REVISION)))
     for symbol in _symbols(scenario) & model.securities.keys():
         security = model.securities[symbol]
         try:
