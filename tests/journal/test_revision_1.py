@@ -75,7 +75,9 @@ def test_it_resumes_with_the_same_books_and_resends_the_same_reports(folder, res
 @pytest.mark.parametrize("with_its_own_rulebook", [False, True])
 def test_it_trades_on_under_the_corrected_rules(folder, resume, with_its_own_rulebook):
     if with_its_own_rulebook:
-        # The file's warrant on a bond has matured, and its other rows are now read differently.
+        # A file can no longer have a warrant on a bond. Its ETF is now read as one.
+        rows = (folder / "instruments.csv").read_text().splitlines()
+        (folder / "instruments.csv").write_text("\n".join(r for r in rows if "CGOV" not in r))
         (folder / "own.toml").write_text('extends = "upcom-2013"', encoding="utf-8")
         config = folder / "vnxsim.toml"
         config.write_text(config.read_text().replace("upcom-2013", "own.toml"), encoding="utf-8")
