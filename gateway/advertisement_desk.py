@@ -6,6 +6,7 @@ from . import deal_requests, dialect
 from . import tags as tag
 from .compose import Group
 from .deal_requests import TARGET_FIRM, negotiates
+from .instructions import check_instructions
 from .message import Message, encode
 from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
 from .ports import Peer, Venue
@@ -35,7 +36,9 @@ class AdvertisementDesk(Desk):
             return
         used = self._venue.exchange.negotiation.advertisements.get(peer.profile.comp_id, {})
         if not (ioi.get(tag.POSS_RESEND) == "Y" and ioi[tag.IOI_ID] in used):
-            self._out.submit(ioi, deal_requests.advertisement(peer.profile, ioi, self._out.peers))
+            command = deal_requests.advertisement(peer.profile, ioi, self._out.peers)
+            command.defect = command.defect or check_instructions(self._venue, peer, ioi)
+            self._out.submit(ioi, command)
 
     def _advertised(self, event: events.Advertised) -> None:
         offer = event.advertisement

@@ -10,6 +10,7 @@ from ..rules.refusal import Code, Refusal
 from . import tags as tag
 from .advertisement_desk import AdvertisementDesk
 from .deal_desk import DealDesk
+from .instructions import check_instructions
 from .market_data_desk import MarketDataDesk
 from .mass_cancel_desk import MassCancelDesk
 from .message import Message
@@ -21,6 +22,7 @@ from .ports import Peer, Venue
 from .real_time import RealTime
 from .reference_desk import ReferenceDesk
 from .status_desks import SecurityStatusDesk, SessionStatusDesk
+from .subscriptions import UNSUBSCRIBE
 from .throttle import throttled
 from .versions import BUSINESS_REJECT
 
@@ -44,11 +46,11 @@ class Application:
             SessionStatusDesk(venue, outgoing),
         ]
         self._trading_requests: dict[str, Handler] = {}
-        self._queries: dict[str, Handler] = {}
+        self._queries: dict[str, Desk] = {}
         self._listeners: dict[type, list[Callable[[Any], None]]] = {}
         for desk in self._desks:
             self._trading_requests |= desk.trading_requests
-            self._queries |= desk.queries
+            self._queries |= dict.fromkeys(desk.queries, desk)
             for kind, listener in desk.events.items():
                 self._listeners.setdefault(kind, []).append(listener)
 
@@ -69,8 +71,12 @@ class Application:
                 request(peer, message)
             else:
                 business_reject(peer, message, BusinessReason.NOT_AUTHORIZED, _CANNOT_TRADE)
-        elif (query := self._queries.get(msg_type)) is not None:
-            query(peer, message)
+        elif (desk := self._queries.get(msg_type)) is not None:
+            ends = message.get(tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE
+            if not ends and (refusal := check_instructions(self._venue, peer, message)):
+                desk.refuse(peer, message, refusal)
+            else:
+                desk.queries[msg_type](peer, message)
         elif msg_type == BUSINESS_REJECT:
             session, text = peer.profile.comp_id, message.get(tag.TEXT)
             log.warning("the client rejected our message", session=session, text=text)

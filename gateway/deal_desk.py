@@ -9,6 +9,7 @@ from . import deal_requests, dialect
 from . import tags as tag
 from .compose import Fields, Group
 from .deal_requests import ACCEPT, ALLEGED, CONTRA_FIRM, DECLINE, SUBMIT, WITHDRAW
+from .instructions import check_instructions
 from .message import Message
 from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
 from .ports import Peer, Venue
@@ -60,6 +61,7 @@ class DealDesk(Desk):
             deal = deals.get(used[command.report_id])
             if not (isinstance(command, WithdrawDeal) and deal and deal.status == "open"):
                 return
+        command.defect = command.defect or check_instructions(self._venue, peer, report)
         self._out.submit(report, command)
 
     def _proposed(self, event: events.DealProposed) -> None:

@@ -4,11 +4,14 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from ..core.security import Security
 from ..rules import session_checks
 from ..rules.accounts import investor_of, normal_account
+from ..rules.instrument import Kind
 from ..rules.order import LARGEST_PRICE, LARGEST_QUANTITY, Investor, OrderType, Side
 from ..rules.refusal import Code, Refusal
 from . import tags as tag
+from .dictionary import Dictionary
 from .message import Message
 from .versions import Version
 
@@ -44,6 +47,20 @@ _WRITTEN_IN_42: dict[OrderType, tuple[str, str]] = {"ATC": ("5", "0"), "MTL": ("
 # AccountType(581) as HNX numbered it, not as the standard does.
 _ACCOUNT_TYPES: dict[str, Investor] = {"1": "P", "2": "C", "3": "M", "4": "F"}
 _ON_MARGIN = ("2", "3")  # CashMargin(544)
+_SECURITY_TYPES: dict[Kind, str] = {
+    "stock": "CS",
+    "fund": "MF",
+    "etf": "ETF",
+    "bond": "CORP",
+    "warrant": "WAR",
+}
+# By MsgType, the tag that gives a request's scope, and its values for "every instrument".
+_FOR_ALL = {
+    "q": (tag.MASS_CANCEL_REQUEST_TYPE, ("7",)),
+    "AF": (tag.MASS_STATUS_REQ_TYPE, ("7",)),
+    "x": (tag.SECURITY_LIST_REQUEST_TYPE, ("1", "4", "5")),
+    "c": (tag.SECURITY_REQUEST_TYPE, ("3", "5", "8", "9")),
+}
 _SYMBOL_MISSING = Refusal(
     Code.UNKNOWN_SYMBOL,
     "Symbol(55) is missing; send the ticker in it, as SecurityID(48) names no instrument here",
@@ -97,6 +114,16 @@ def read_code(fields: Message, number: int, default: str = "") -> str:
 def read_market(request: Message, default: str = "") -> str:
     name = request.get(tag.MARKET_ID) or request.get(tag.SECURITY_EXCHANGE, default)
     return name.upper() if name.isascii() else name  # other bytes are not letters
+
+
+def is_for_all(request: Message) -> bool:
+    number, values = _FOR_ALL.get(request[tag.MSG_TYPE], (0, ()))
+    return request.get(number, "").lstrip("0") in values
+
+
+def security_type(dictionary: Dictionary, security: Security) -> str | None:
+    code = _SECURITY_TYPES[security.instrument.kind]
+    return dictionary.first_allowed(tag.SECURITY_TYPE, code, _SECURITY_TYPES["fund"])
 
 
 def read_account(fields: Message) -> tuple[str, Investor]:

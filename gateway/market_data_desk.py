@@ -69,6 +69,9 @@ class MarketDataDesk(Desk):
         self._behind: dict[str, Feed] = {}  # whose indicative price has yet to catch up
         self.queries = {MARKET_DATA_REQUEST: self._request}
 
+    def refuse(self, peer: Peer, query: Message, refusal: Refusal) -> None:
+        _reject(peer, query, refusal)
+
     def follow(self, events: list[Event]) -> None:
         for feed in dict.fromkeys(feed for event in events for feed in self._note(event)):
             self._publish(feed, *feed.take_updates())

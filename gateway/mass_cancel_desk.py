@@ -5,6 +5,7 @@ from ..core.events import MassCancelled
 from ..rules.refusal import Code, Refusal
 from . import dialect
 from . import tags as tag
+from .instructions import check_instructions
 from .message import Message
 from .outgoing import Desk, Outgoing, send
 from .ports import Peer, Venue
@@ -39,6 +40,8 @@ class MassCancelDesk(Desk):
             command.defect = missing
         elif command.side not in ("", *dialect.SIDE_CODES):
             command.defect = dialect.unsupported_side(command.side)
+        else:
+            command.defect = check_instructions(self._venue, peer, request)
         self._out.submit(request, command)
 
     def _report(self, event: MassCancelled) -> None:

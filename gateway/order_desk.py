@@ -12,6 +12,7 @@ from ..rules.order import Order
 from ..rules.refusal import Code
 from . import order_requests
 from . import tags as tag
+from .instructions import check_instructions
 from .message import Message
 from .named_orders import NamedOrders
 from .order_reports import OrderReports, order_reports
@@ -53,12 +54,12 @@ class OrderDesk(Desk):
             command.session, command.cl_ord_id
         ):
             return
-        if isinstance(command, NewOrder):
-            if command.defect is None:
-                self._venue.submit(command)
-                return
-        elif (
-            (order := self._named.aim(command))
+        order = None if isinstance(command, NewOrder) else self._named.aim(command)
+        if command.defect is None:
+            symbol = order.symbol if order else ""
+            command.defect = check_instructions(self._venue, peer, message, symbol)
+        if (
+            order
             and isinstance(command, ReplaceOrder)
             and command.account == normal_account(order.account)
         ):

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.commands import Command, Step
 from ..core.events import Event
+from ..rules.refusal import Refusal
 from . import tags as tag
 from .compose import Fields, compose
 from .encoded_text import declared
@@ -51,6 +52,10 @@ class Desk:
     trading_requests: Mapping[str, Handler] = {}  # by MsgType; closed to drop-copy sessions
     queries: Mapping[str, Handler] = {}  # by MsgType
     events: Mapping[type, Callable[[Any], None]] = {}
+
+    def refuse(self, peer: Peer, query: Message, refusal: Refusal) -> None:
+        """Answer a query that asks for what the exchange would not do."""
+        business_reject(peer, query, BusinessReason.OTHER, refusal)
 
     def follow(self, events: list[Event]) -> None:
         """Called after each step, but only while the desk is in `Outgoing.followers`."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from ..core.security import Security
-from ..rules.instrument import Kind
 from ..rules.refusal import Code, Refusal
 from . import dialect
 from . import tags as tag
@@ -15,16 +14,8 @@ from .subscriptions import UNSUBSCRIBE
 
 LIST_REQUEST, SECURITY_LIST, DEFINITION_REQUEST, DEFINITION = "x", "y", "c", "d"
 _MOST_IN_A_FRAGMENT = 100
-_SECURITY_TYPES: dict[Kind, str] = {
-    "stock": "CS",
-    "fund": "MF",
-    "etf": "ETF",
-    "bond": "CORP",
-    "warrant": "WAR",
-}
-# SecurityListRequestType(559) and SecurityRequestType(321): by symbol, or by any other filter.
-_LIST_BY_SYMBOL, _LIST_BY_FILTER = ("0",), ("1", "4", "5")
-_DEFINE_BY_SYMBOL, _DEFINE_BY_FILTER = ("0", "1", "4"), ("3", "5", "8", "9")
+# SecurityListRequestType(559) and SecurityRequestType(321)
+_LIST_BY_SYMBOL, _DEFINE_BY_SYMBOL = ("0",), ("0", "1", "4")
 _VALID, _UNSUPPORTED, _NONE_FOUND = 0, 1, 2  # SecurityRequestResult(560)
 _ACCEPTED, _LISTED, _REJECTED, _NO_MATCH = 1, 4, 5, 6  # SecurityResponseType(323)
 
@@ -42,7 +33,7 @@ class ReferenceDesk(Desk):
     def _list(self, peer: Peer, request: Message) -> None:
         kind = dialect.read_code(request, tag.SECURITY_LIST_REQUEST_TYPE)
         answer = self._answerer(peer, request, SECURITY_LIST)
-        if kind not in (*_LIST_BY_SYMBOL, *_LIST_BY_FILTER):
+        if kind not in _LIST_BY_SYMBOL and not dialect.is_for_all(request):
             answer({tag.SECURITY_REQUEST_RESULT: _UNSUPPORTED, tag.TOT_NO_RELATED_SYM: 0})
             return
         found = self._select(peer, request, by_symbol=kind in _LIST_BY_SYMBOL)
@@ -61,7 +52,7 @@ class ReferenceDesk(Desk):
         kind = dialect.read_code(request, tag.SECURITY_REQUEST_TYPE)
         answer = self._answerer(peer, request, DEFINITION)
         by_symbol, symbol = kind in _DEFINE_BY_SYMBOL, request.get(tag.SYMBOL, "")
-        supported = by_symbol or kind in _DEFINE_BY_FILTER
+        supported = by_symbol or dialect.is_for_all(request)
         found = self._select(peer, request, by_symbol=by_symbol) if supported else []
         listed = peer.dictionary.first_allowed(tag.SECURITY_RESPONSE_TYPE, _LISTED, _ACCEPTED)
         for security in found:
@@ -106,13 +97,11 @@ class ReferenceDesk(Desk):
             for security in securities.values()
             if security.standing == "listed"
             and market in ("", security.instrument.market)
-            and (security_type is None or security_type == _security_type(peer, security))
+            and (
+                security_type is None
+                or security_type == dialect.security_type(peer.dictionary, security)
+            )
         ]
-
-
-def _security_type(peer: Peer, security: Security) -> str | None:
-    code = _SECURITY_TYPES[security.instrument.kind]
-    return peer.dictionary.first_allowed(tag.SECURITY_TYPE, code, _SECURITY_TYPES["fund"])
 
 
 def _definition(peer: Peer, security: Security) -> Fields:
@@ -132,7 +121,7 @@ def _definition(peer: Peer, security: Security) -> Fields:
     }
     fields: dict[int, object] = {
         tag.SYMBOL: security.symbol,
-        tag.SECURITY_TYPE: _security_type(peer, security),
+        tag.SECURITY_TYPE: dialect.security_type(peer.dictionary, security),
         tag.SECURITY_EXCHANGE: instrument.market,
         tag.SECURITY_DESC: to_wire(instrument.name),
         tag.CURRENCY: dialect.CURRENCY,
