@@ -91,16 +91,13 @@ class ReferenceDesk(Desk):
         if by_symbol:
             named = securities.get(request.get(tag.SYMBOL, ""))
             return [named] if named else []
-        market, security_type = dialect.read_market(request), request.get(tag.SECURITY_TYPE)
+        market, wanted = dialect.read_market(request), request.get(tag.SECURITY_TYPE)
         return [
             security
             for security in securities.values()
             if security.standing == "listed"
             and market in ("", security.instrument.market)
-            and (
-                security_type is None
-                or security_type == dialect.security_type(peer.dictionary, security)
-            )
+            and wanted in (None, dialect.security_type(peer.dictionary, security))
         ]
 
 

@@ -23,11 +23,13 @@ Every tag that FIX 4.2, 4.4 or 5.0 SP2 allows in a request is one of three sorts
 | harmless | It changes nothing, and asks for nothing that does not happen anyway |
 | refused | It asks for what the exchange would not do |
 
-Where a row gives the values that pass, any other is refused. A refusal has the code `UNSUPPORTED_INSTRUCTION` and names the
-tag. It comes in the request's usual answer: 35=8 with 103=11 (in 4.2, 0), 35=9, r, AR or Y, and otherwise 35=j.
+Where a row gives the values that pass, any other is refused. A refusal has the code
+`UNSUPPORTED_INSTRUCTION` and names the tag. It comes in the request's usual answer: 35=8 with
+103=11 (in 4.2, 0), 35=9, r, AR or Y, and otherwise 35=j.
 
-The first row that has a tag sorts it. A name in italics is a component of the standard, with all its tags. An empty group
-passes, and the members of a refused group are refused. The header's tags are in [sessions.md](sessions.md).
+The first row that has a tag sorts it. A name in italics is a component of the standard, with all
+its tags. An empty group passes, and the members of a refused group are refused. The header's tags
+are in [sessions.md](sessions.md).
 
 `python tools/generate_fix_tags_page.py` writes this page from the table that the gateway uses.
 

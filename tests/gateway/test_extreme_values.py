@@ -99,9 +99,11 @@ def test_an_advertised_size_of_any_length_is_refused(rig, size, answer):
 
 
 @pytest.mark.parametrize("name", ["\xff", "\xb5", "\xdf", "S\xc3\xa0n"])
-def test_an_unknown_market_is_quoted_in_the_bytes_that_it_came_in(rig, name):
+def test_an_unknown_market_is_quoted_in_the_letters_that_it_came_in(rig, name):
     [answer] = rig().client().send("g", f"335=t|336={name}|263=0")
-    assert f"UNKNOWN_MARKET: there is no market '{name}'" in answer[58]
+    letters = "Sàn" if name.startswith("S") else name  # what is not UTF-8 is taken for Latin-1
+    assert answer[58].isascii() and answer[58].startswith("UNKNOWN_MARKET: ")
+    assert f"there is no market '{letters}'" in answer[355].encode("latin-1").decode()
 
 
 def test_a_character_that_is_no_byte_leaves_a_sound_frame():

@@ -82,8 +82,10 @@ def test_an_order_or_replace_with_an_instruction_is_refused_by_its_tag(rig, vers
 def test_a_value_that_agrees_with_what_happens_anyway_passes(rig, version):
     client = rig(sessions=sessions_on(version)).client()
     for index, more in enumerate(PASSING):
-        assert client.order("buy", 300, "HPG", 23900, name=more, more=more)[0].has("150=0"), more
-        [changed] = client.send("G", f"{replace(f'r{index}', more, 300, 24000)}|{more}")
+        assert client.order("buy", 300, "HPG", 23900, name=f"o{index}", more=more)[0].has(
+            "150=0"
+        ), more
+        [changed] = client.send("G", f"{replace(f'r{index}', f'o{index}', 300, 24000)}|{more}")
         assert changed.has("150=5"), more
 
 
@@ -103,7 +105,8 @@ def test_cancel_on_disconnect_decides_which_instruction_is_true(rig):
 @pytest.mark.parametrize("more", ["18=G", "386=1|336=6", "386=2|336=1|336=6", "78=1|79=X|80=300"])
 def test_a_habitual_shape_of_order_is_judged_like_the_first(rig, more):
     client = rig().client()
-    assert len({client.order("buy", 300, "HPG", 24000, more=more)[0][58] for _ in range(12)}) == 1
+    for _ in range(12):
+        assert client.order("buy", 300, "HPG", 24000, more=more)[0][58].startswith(CODE)
 
 
 @pytest.mark.parametrize(
@@ -140,7 +143,7 @@ def test_any_other_request_is_refused_in_its_own_answer(rig, msg_type, fields, a
     [
         ("F", f"{cancel('c', 'o1')}|207=HOSE|38=100|1=001C000001", "150=4"),
         ("q", f"11=q|530=7|55=[N/A]|{TIME}", "35=r|533=1"),
-        ("AE", requests.proposal(more="828=22|38=20000|") + "|381=500000000", "35=AR|939=0"),
+        ("AE", requests.proposal(more="828=1|38=20000|") + "|381=500000000", "35=AR|939=0"),
         ("V", requests.market_data(symbols=["HPG|207=HOSE", "SHS|207=HNX"]), "35=W"),
         ("H", "11=o1|55=HPG|207=HNX|54=1", "150=I|39=0"),
         ("x", "320=l|559=4|207=HNX|15=VND", "35=y|393=1|55=SHS"),

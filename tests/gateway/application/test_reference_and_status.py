@@ -125,7 +125,11 @@ def test_a_matured_warrants_status_has_its_settlement(client_on):
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_session_status_subscriber_follows_a_market_through_its_day(client_on, version):
-    client = client_on(version, start="2026-12-25T08:00:00")
+    client = client_on(
+        version,
+        start="2026-12-25T08:00:00",
+        instruments=INSTRUMENTS.replace("2026-12-24", "2027-03-24"),
+    )
     market = "1301=HOSE" if version == "FIX.5.0SP2" else "336=HOSE"
     heard = client.send("g", f"335=t|{market}|263=1")
     client.rig.move_clock("2026-12-26T10:00:00")
