@@ -1,4 +1,4 @@
-"""Results as JUnit XML, which CI servers read."""
+"""Results as JUnit XML, which CI servers read. Jenkins's junit-10.xsd allows all that is here."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -35,7 +35,8 @@ def write_junit(
         suites.setdefault(case.suite, []).append(case)
     root = Element("testsuites", _totals(name, cases))
     for suite, members in suites.items():
-        element = SubElement(root, "testsuite", _totals(suite, members))
+        skipped = sum(case.verdict == "skipped" for case in members)
+        element = SubElement(root, "testsuite", _totals(suite, members), skipped=str(skipped))
         if properties:
             SubElement(element, "properties").extend(
                 Element("property", name=_text(key), value=_text(value))
@@ -54,7 +55,6 @@ def _totals(name: str, cases: list[Case]) -> dict[str, str]:
         "tests": str(len(cases)),
         "failures": str(verdicts.count("failure")),
         "errors": str(verdicts.count("error")),
-        "skipped": str(verdicts.count("skipped")),
         "time": f"{sum(case.seconds for case in cases):.3f}",
     }
 
@@ -63,11 +63,11 @@ def _element(case: Case) -> Element:
     element = Element(
         "testcase", classname=_text(case.suite), name=_text(case.name), time=f"{case.seconds:.3f}"
     )
-    if case.file:
-        element.attrib |= {"file": _text(case.file), "line": str(case.line)}
     if case.verdict != "passed":
         message = _text(case.message)
-        SubElement(element, case.verdict, message=message.partition("\n")[0]).text = message
+        place = f"\nat {_text(case.file)}:{case.line}" if case.file else ""
+        summary = message.partition("\n")[0]
+        SubElement(element, case.verdict, message=summary).text = message + place
     if case.output:
         SubElement(element, "system-out").text = _text(case.output)
     return element
