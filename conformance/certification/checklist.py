@@ -176,8 +176,9 @@ _RECOVERY = (
     ),
     Step(
         "duplicate",
-        "Ignore a repeated message",
-        "When a message comes again with PossDupFlag, the client neither acts on it nor leaves.",
+        "Stay on after a repeated message",
+        "When a message comes again with PossDupFlag, the client sends no reject or request "
+        "in answer, and stays logged on.",
         session_steps.duplicate,
     ),
     Step(
@@ -199,7 +200,8 @@ _ORDER_REVIEWS = (
     Step(
         "clordid_chain",
         "The ClOrdID chain",
-        "Throughout, each request has a new ClOrdID, and OrigClOrdID is the order's latest.",
+        "Throughout, each order, amendment and cancel has a new ClOrdID, "
+        "and OrigClOrdID is the order's latest.",
         review=conduct.id_chain,
     ),
     Step(

@@ -6,10 +6,10 @@ from ...core.commands import CancelOrder, NewOrder, ReplaceOrder
 from ...gateway import tags as tag
 from ...gateway import versions as msg
 from ...rules.refusal import Code, quoted
-from .examiner import REJECTS, Examiner
+from .examiner import COMPLAINTS, Examiner
 from .transcript import Item, Request, Said, Transcript, from_client, from_exchange, happened
 
-_DONT_KNOW_TRADE = "Q"
+_FIELD_MISSING = 5  # BusinessRejectReason(380)
 
 
 @dataclass
@@ -35,16 +35,17 @@ def id_chain(exam: Examiner) -> Conduct:
             faults.append(f"ClOrdID(11) {name} was used again; give each request a new one")
             evidence += _messages_of(transcript, first) + _messages_of(transcript, request)
         elif not isinstance(command, NewOrder):
-            changes.append(request)
-            if refusal is not None and refusal.code is Code.UNKNOWN_ORDER:
+            if refusal is None:
+                changes.append(request)
+            elif refusal.code is Code.UNKNOWN_ORDER:
                 faults.append(f"{name} did not name its order rightly: {refusal.text}")
                 evidence += _messages_of(transcript, request)
     if not faults:
         evidence = [said for request in changes for said in _messages_of(transcript, request)]
         evidence = evidence or [s for r in first_uses.values() for s in _messages_of(transcript, r)]
     finding = (
-        f"{len(first_uses)} requests had ClOrdIDs of their own, and each of {len(changes)} "
-        "amendments and cancels named its order's latest"
+        f"{len(first_uses)} orders, amendments and cancels had ClOrdIDs of their own, and each of "
+        f"the {len(changes)} amendments and cancels that were carried out named its order's latest"
     )
     can_change = exam.applies("cancel")
     return Conduct(
@@ -87,9 +88,9 @@ def valid_messages(exam: Examiner) -> Conduct:
         if not isinstance(item, Said) or item.is_duplicate:
             continue
         latest[item.by_client, item[tag.MSG_SEQ_NUM]] = item
-        if from_exchange(item, msg.REJECT):
+        if from_exchange(item, msg.REJECT) or _lacks_a_field(item):
             who = "the exchange rejected the client's"
-        elif from_client(item, *REJECTS, _DONT_KNOW_TRADE) and item not in exam.refusals_of_news:
+        elif from_client(item, *COMPLAINTS) and item not in exam.refusals_of_news:
             who = "the client rejected the exchange's"
         else:
             continue
@@ -101,6 +102,12 @@ def valid_messages(exam: Examiner) -> Conduct:
     first_of_each_type: dict[str, Item] = {said.type: said for said in reversed(sent)}
     finding = f"the client sent {len(sent)} well-formed messages, and rejected no report"
     return Conduct(faults, evidence or [*first_of_each_type.values()], finding if sent else None)
+
+
+def _lacks_a_field(item: Item) -> bool:
+    """Of the BusinessMessageRejects, the one that says that a message was not well-formed."""
+    reject = from_exchange(item, msg.BUSINESS_REJECT)
+    return reject is not None and reject.number(tag.BUSINESS_REJECT_REASON) == _FIELD_MISSING
 
 
 def _messages_of(transcript: Transcript, request: Request) -> list[Item]:

@@ -23,6 +23,7 @@ from .transcript import from_exchange as exchange
 
 NEWS = "B"
 REJECTS = (msg.REJECT, msg.BUSINESS_REJECT)
+COMPLAINTS = (*REJECTS, "Q")  # with DontKnowTrade
 _HEADLINE, _LINES_OF_TEXT = 148, 33
 _REQUESTS = (msg.NEW_ORDER, msg.CANCEL_REQUEST, msg.REPLACE_REQUEST, msg.TRADE_CAPTURE_REPORT)
 # For what an engine does by itself, with no person to wait for.

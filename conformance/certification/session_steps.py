@@ -3,8 +3,9 @@
 from ...core.commands import NewOrder
 from ...gateway import tags as tag
 from ...gateway import versions as msg
+from ...rules.order import Order
 from ...rules.refusal import quoted
-from .examiner import REJECTS, Examiner
+from .examiner import COMPLAINTS, Examiner
 from .sheet import FailedError, Instruction, NotAttemptedError
 from .trading_steps import new_working_order, working_order
 from .transcript import Happened, Item, Reader, Request, Said, happened
@@ -14,7 +15,16 @@ from .transcript import from_exchange as exchange
 # An idle client has this many of its intervals to show a Heartbeat of its own.
 _IDLE_INTERVALS = 4
 _USUAL_LONGEST_HEARTBEAT_S = 60
-_STATUS_REQUESTS = ("H", "AF")
+_KEPT_IN_A_RESEND = (
+    tag.MSG_TYPE,
+    tag.CL_ORD_ID,
+    tag.ORIG_CL_ORD_ID,
+    tag.ACCOUNT,
+    tag.SYMBOL,
+    tag.SIDE,
+    tag.ORDER_QTY,
+    tag.PRICE,
+)
 
 
 def _logon(item: Item) -> Happened | None:
@@ -71,7 +81,7 @@ async def heartbeats(exam: Examiner) -> str:
 
     def own_heartbeat(item: Item) -> Said | None:
         said = client(item, msg.HEARTBEAT)
-        return said if said and not said[tag.TEST_REQ_ID] else None
+        return said if said and not said.is_duplicate and not _is_answer(exam, said) else None
 
     idle_s = _IDLE_INTERVALS * interval_s + 1
     found = await reader.find(lambda item: own_heartbeat(item) or _disconnect(item), idle_s)
@@ -85,6 +95,15 @@ async def heartbeats(exam: Examiner) -> str:
     if await reader.find(exam.send_test_request(), min(exam.reaction_s, idle_s)) is None:
         raise FailedError("a TestRequest got no Heartbeat(35=0) with its TestReqID(112)")
     return "the client sent a Heartbeat when idle, and answered a TestRequest"
+
+
+def _is_answer(exam: Examiner, heartbeat: Said) -> bool:
+    """Some engines put a TestReqID in every Heartbeat: one of their own, or the last they saw."""
+    for item in reversed(exam.transcript.items[: heartbeat.index]):
+        said = exchange(item, msg.TEST_REQUEST) or client(item, msg.HEARTBEAT)
+        if said and said[tag.TEST_REQ_ID] == heartbeat[tag.TEST_REQ_ID]:
+            return not said.by_client
+    return False
 
 
 async def gap(exam: Examiner) -> str:
@@ -132,8 +151,8 @@ async def duplicate(exam: Examiner) -> str:
         raise NotAttemptedError("the client left before a message could be repeated")
     number = repeated[tag.MSG_SEQ_NUM]
     for item in exam.transcript.items[repeated.index :]:
-        reject = client(item, *REJECTS)
-        if reject and reject[tag.REF_SEQ_NUM] == number and item not in exam.refusals_of_news:
+        reject = client(item, *COMPLAINTS)
+        if reject and _is_about(reject, repeated) and item not in exam.refusals_of_news:
             raise FailedError(f"the client rejected the repeat of message {number}; ignore it")
         if (isinstance(item, Request) and not item.judged) or _disconnect(item):
             did = "acted" if isinstance(item, Request) else "ended the session"
@@ -141,7 +160,22 @@ async def duplicate(exam: Examiner) -> str:
                 f"the client {did} on the repeat of message {number}; "
                 "ignore a message with PossDupFlag(43)=Y whose number has been seen"
             )
-    return f"the client ignored the repeat of message {number}, and stayed logged on"
+    return (
+        f"after the repeat of message {number} the client stayed logged on, and sent no reject "
+        "or request; whether its own books count it once cannot be seen from the exchange"
+    )
+
+
+def _is_about(complaint: Said, message: Said) -> bool:
+    """A DontKnowTrade names a report by its ExecID, and a reject by its number or only its type."""
+    for named, own in (
+        (tag.REF_SEQ_NUM, tag.MSG_SEQ_NUM),
+        (tag.EXEC_ID, tag.EXEC_ID),
+        (tag.REF_MSG_TYPE, tag.MSG_TYPE),
+    ):
+        if complaint[named]:
+            return complaint[named] == message[own]
+    return False
 
 
 def _repeated(item: Item) -> Said | None:
@@ -178,13 +212,31 @@ async def resend(exam: Examiner) -> str:
         if said.type == msg.SEQUENCE_RESET and said[tag.GAP_FILL_FLAG] != "Y":
             raise FailedError("the SequenceReset lacks GapFillFlag(123)=Y, so it gives up messages")
         if said.number(tag.MSG_SEQ_NUM) == wanted:
+            _check_resent(exam, said)
             is_fill = said.type == msg.SEQUENCE_RESET
             wanted = max(said.number(tag.NEW_SEQ_NO) if is_fill else 0, wanted + 1)
     return f"the client resent or gap-filled messages {first} to {last}"
 
 
+def _check_resent(exam: Examiner, said: Said) -> None:
+    number = said.number(tag.MSG_SEQ_NUM)
+    if said.type == msg.SEQUENCE_RESET:
+        if said.number(tag.NEW_SEQ_NO) <= number:
+            raise FailedError(
+                f"the gap fill at {number} fills nothing; NewSeqNo(36) must be higher"
+            )
+        return
+    if not said[tag.ORIG_SENDING_TIME]:
+        raise FailedError(f"message {number} was resent with no OrigSendingTime(122)")
+    earlier = filter(None, map(client, reversed(exam.transcript.items[: said.index])))
+    first = next((s for s in earlier if s.number(tag.MSG_SEQ_NUM) == number), said)
+    if not first.is_duplicate and any(first[each] != said[each] for each in _KEPT_IN_A_RESEND):
+        raise FailedError(f"what was resent as message {number} is not what was first sent")
+
+
 async def reconnect(exam: Examiner) -> str:
-    order, lot = await working_order(exam), exam.options.rules.lot
+    # With a lot to spare the order stays live, so a mass status request finds it too.
+    order, lot = await working_order(exam, lots=2), exam.options.rules.lot
     exam.instruct(
         Instruction(
             "The exchange now drops the connection. Log on again with the same sequence "
@@ -202,10 +254,7 @@ async def reconnect(exam: Examiner) -> str:
     await wait_for_logon(exam, reader, "the client did not log on again")
 
     def recovers(item: Item) -> Said | None:
-        report = exchange(item, msg.EXECUTION_REPORT)
-        if report and report.is_duplicate and report.number(tag.MSG_SEQ_NUM) == missed:
-            return report
-        return client(item, *_STATUS_REQUESTS)
+        return _shows_fills(item, order)
 
     must_recover = missed is not None and not exam.has_failed("gap")
     logon = exam.transcript.logon
@@ -223,7 +272,17 @@ async def reconnect(exam: Examiner) -> str:
     fetched = ", fetched the fill that it had missed," if recovered else ""
     excused = "; the fill that it missed falls under the gap step, which it failed"
     finding = f"the client logged on again{fetched} and repeated no order"
-    return finding + excused if missed is not None and not recovered else finding
+    if missed is None:
+        return f"{finding}; nothing traded while it was away, so it had no fill to fetch"
+    return finding if recovered else finding + excused
+
+
+def _shows_fills(item: Item, order: Order) -> Said | None:
+    """A report, resent or of status, that went to the client with all that the order has filled."""
+    report = exchange(item, msg.EXECUTION_REPORT)
+    if report is None or not report.delivered or report.number(tag.ORDER_ID) != order.order_id:
+        return None
+    return report if report.number(tag.CUM_QTY) == order.filled else None
 
 
 def _check_no_repeats(exam: Examiner, start: int) -> None:
@@ -249,4 +308,7 @@ async def logout(exam: Examiner) -> str:
         raise NotAttemptedError(f"no Logout came within the {allowed_s:g} s allowed")
     if isinstance(found, Happened):
         raise FailedError(f"the session ended with no Logout(35=5) from the client: {found.text}")
+    before = exam.transcript.items[reader.start : found.index]
+    if ours := next(filter(None, (exchange(item, msg.LOGOUT) for item in before)), None):
+        raise FailedError(f"the exchange ended the session first: {ours[tag.TEXT]}")
     return "the client ended the session with a Logout"

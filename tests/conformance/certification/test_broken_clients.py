@@ -35,6 +35,65 @@ def test_a_client_with_one_fault_fails_that_step_and_passes_every_other(tmp_path
         assert sitting.result.outcome == "failed"
 
 
+class AsksAboutAnotherOrder(broken.ResetsOnReconnect):
+    def logged_on(self):
+        for order in list(self.orders.values())[:1]:
+            self.post("H", f"11={order[11]}|55={order[55]}|54={order[54]}")
+
+
+class AsksAboutTheOtherSide(broken.ResetsOnReconnect):
+    def logged_on(self):
+        self.post("AF", "584=all|585=7|54=2")
+
+
+class DisownsARepeatedFill(Sound):
+    def seen_before(self, fill):
+        if fill[35] == "8":
+            self.post("Q", f"37={fill[37]}|17={fill[17]}|127=Z|55=HPG|54=1|38={fill[38]}")
+
+
+class FillsNoGap(Sound):
+    def resend(self, first):
+        for number in range(first, self.next_out):
+            self.post("4", f"43=Y|122={self.now()}|123=Y|36={number}", number)
+
+
+class ResendsOtherMessages(Sound):
+    def resend(self, first):
+        for number in range(first, self.next_out):
+            self.post("0", f"43=Y|122={self.now()}", number)
+
+
+class ResendsUndated(Sound):
+    def resend(self, first):
+        self.post("0", "43=Y", first)
+
+
+class IsThrownOut(Sound):
+    def do_logout(self, terms):
+        if terms:
+            self.post("A", "98=0|108=2")
+        else:
+            super().do_logout(terms)
+
+
+def test_a_step_is_not_passed_by_what_only_looks_like_it(tmp_path):
+    cases = [
+        (AsksAboutAnotherOrder, "reconnect", "never fetched the report"),
+        (AsksAboutTheOtherSide, "reconnect", "never fetched the report"),
+        (DisownsARepeatedFill, "duplicate", "rejected the repeat"),
+        (FillsNoGap, "resend", "fills nothing"),
+        (ResendsOtherMessages, "resend", "not what was first sent"),
+        (ResendsUndated, "resend", "no OrigSendingTime(122)"),
+        (IsThrownOut, "logout", "the exchange ended the session first"),
+    ]
+    sittings = [Sitting(client(), only=("order_lo", step)) for client, step, _ in cases]
+    sit(tmp_path, sittings)
+    for sitting, (client, step, words) in zip(sittings, cases, strict=True):
+        assert step in sitting.steps("failed"), client
+        assert words in sitting.unpassed[step], client
+
+
 class SkipsTheOddLot(Sound):
     def do_order(self, terms):
         if terms["step"] != "odd_lot":

@@ -109,6 +109,20 @@ class AsksForStatusAfterAReset(Sound):
             self.post("H", f"11={order[11]}|55={order[55]}|54={order[54]}")
 
 
+class AsksForAllAfterAReset(Sound):
+    def send_logon(self):
+        self.logon, self.next_in, self.next_out = "141=Y", 1, 1
+        super().send_logon()
+        self.post("AF", "584=all|585=7")
+
+
+class NamesEveryHeartbeat(Sound):
+    """As jspurefix does."""
+
+    def post(self, msg_type, fields="", number=None):
+        super().post(msg_type, fields or f"112={self.now()}" * (msg_type == "0"), number)
+
+
 class WatchesTheMarket(Sound):
     def logged_on(self):
         self.post("V", f"262=m{self.logons}|263=1|264=0|265=1|267=2|269=0|269=2|146=1|55=HPG")
@@ -129,13 +143,16 @@ def test_other_sound_ways_of_sitting_the_examination_pass(tmp_path):
         own,
         Sitting(ResendsFlagged()),
         Sitting(AsksForStatusAfterAReset()),
+        Sitting(AsksForAllAfterAReset()),
+        Sitting(NamesEveryHeartbeat()),
     ]
     (tmp_path / "deals.toml").write_text('extends = "hose-2012"\nphases = []', encoding="utf-8")
     deals_only = Sitting(Sound(), str(tmp_path / "deals.toml"))
     others += [deals_only, Sitting(WatchesTheMarket())]
     sit(tmp_path, people + others)
 
-    assert [sitting.unpassed for sitting in people + others] == [{}] * 13
+    assert [sitting.unpassed for sitting in people + others] == [{}] * 15
+    assert "cannot be seen from the exchange" in own.marks["duplicate"].finding
     for sitting in people:
         assert not any(mark.mistakes for mark in sitting.result.marks)
         assert not any(message[35] == "B" for message in sitting.client.heard)
