@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-from .application import Application
 from .connection import Connection, Host
 from .conversation import Conversation
 from .faults import Fault, FaultError
 from .injection import inject
 from .logon import ADDRESS_NOT_ALLOWED
 from .outbox import Outbox
-from .ports import Profile, Store, Venue, Wire
+from .ports import DesksFactory, Profile, Store, Wire
 from .real_time import RealTime
 from .session import Session
-from .throttle import throttled
 
 MOST_CONNECTIONS = 1000
 
@@ -24,15 +22,15 @@ class Acceptor:
         self,
         comp_id: str,
         profiles: Iterable[Profile],
-        venue: Venue,
+        open_desks: DesksFactory,
         store_for: Callable[[str], Store],
         now_ns: int,
     ) -> None:
         self.time = RealTime(now_ns)
         self.sessions = self._make_sessions(comp_id, list(profiles), store_for)
-        self.application = Application(venue, self.sessions)
+        self.application = open_desks(self.sessions)
         deliver = {
-            name: throttled(self.application.receive, session.profile, self.time)
+            name: self.application.receiver(session, self.time)
             for name, session in self.sessions.items()
         }
         self._host = Host(

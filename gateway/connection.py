@@ -3,25 +3,21 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-import structlog
-
+from ..log import log
 from . import tags as tag
-from .application import Application
 from .conversation import LOGOUT_WAIT_S, Conversation
 from .dictionary import dictionary_for
 from .framing import Framer, Garbled
 from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, without_password
 from .message import Message
 from .outbox import MOST_UNSENT_BYTES, Outbox
-from .outgoing import Handler
 from .parser import Parser
-from .ports import Store
+from .ports import Desks, Receiver, Store
 from .real_time import RealTime
 from .session import Session
 
 LOGON_WAIT_S = 10
 _MOST_GARBLED_NOTED = 100
-_log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
@@ -32,8 +28,8 @@ class Host:
     sessions: Mapping[str, Session]
     strangers: Store  # for senders that have not logged on
     time: RealTime
-    application: Application
-    deliver: Mapping[str, Handler]  # by session
+    application: Desks
+    deliver: Mapping[str, Receiver]  # by session
     conversation_type: type[Conversation]
 
 
@@ -68,11 +64,14 @@ class Connection:
                 self._receive_unfamiliar(conversation, raw)
             while (talk := self.conversation) and talk.held.frames and talk.take_held():
                 yield
+            if talk and talk.session.size_limit:
+                self._enforce_size_limit()
             yield
             if self.outbox.closing:
                 return
 
     def tick(self) -> None:
+        self._enforce_size_limit()
         waited_s = self._host.time.seconds_since(self._since_ns)
         if self.outbox.closing:
             if waited_s >= 5 * LOGOUT_WAIT_S:
@@ -112,6 +111,12 @@ class Connection:
             self.outbox.put(raw)
         self.end(why)
 
+    def _enforce_size_limit(self) -> None:
+        """Not as the message is withheld: to end a session can cancel orders, in mid-step."""
+        talk = self.conversation
+        if talk and (limit := talk.session.size_limit) and limit.breach:
+            talk.log_out(limit.breach, wait=False)
+
     def _log_on(self, raw: bytes) -> None:
         host = self._host
         message, problem, for_journal = self._parser.parse(raw)
@@ -132,6 +137,8 @@ class Connection:
                     session, self.outbox, self._parser, host.deliver[sender], self.end
                 )
                 self.conversation.log_on(raw, message)
+                if session.logged_on:
+                    host.application.logged_on(session)
                 return
             fault = f"{sender} is already logged on over another connection"
         host.strangers.received(without_password(for_journal, session))
@@ -154,6 +161,6 @@ class Connection:
             self._garbled += 1
             session = self.conversation.session
             session.store.note("garbled", garbled.cause)
-            _log.warning(
+            log.warning(
                 "garbled message ignored", session=session.profile.comp_id, why=garbled.cause
             )

@@ -4,15 +4,17 @@ import re
 from collections.abc import Callable
 
 from . import tags as tag
+from .encoded_text import text_fields
 from .header_checks import header_problem, undated_duplicate
 from .held import MOST_HELD, MOST_HELD_BYTES, Held
 from .logon import logon_fault
 from .message import Message, encode
 from .outbox import Outbox
 from .parser import Parser
-from .ports import Peer
+from .ports import Receiver
 from .problems import Problem, Reason
 from .session import Session
+from .size_limit import SizeLimit
 from .versions import (
     APPL_VER_ID_50SP2,
     HEARTBEAT,
@@ -45,7 +47,7 @@ class Conversation:
         session: Session,
         outbox: Outbox,
         parser: Parser,
-        deliver: Callable[[Peer, Message], None],
+        deliver: Receiver,
         on_end: Callable[[str], None],
     ) -> None:
         self.session = session
@@ -65,7 +67,7 @@ class Conversation:
         """Answer a Logon that has passed its checks."""
         session, number = self.session, int(logon[tag.MSG_SEQ_NUM])
         asked_to_reset = self._reset_if_asked(logon)
-        session.outbox = self._outbox
+        self._attach(logon)
         if number < self._store.next_in:
             self.log_out(self._too_low(number), wait=False)
             return
@@ -153,9 +155,15 @@ class Conversation:
         """With `wait`, the client has a moment to answer before the connection closes."""
         if self._logout is None:
             self._logout = (self._time.now_ns, why)
-            self.session.send(LOGOUT, encode((tag.TEXT, why)))
+            self.session.send(LOGOUT, text_fields(tag.TEXT, why, twin=False))
         if not wait:
             self._on_end(why)
+
+    def _attach(self, logon: Message) -> None:
+        """From here on the session writes to this connection."""
+        most_bytes = logon.get(tag.MAX_MESSAGE_SIZE)
+        self.session.size_limit = SizeLimit(int(most_bytes)) if most_bytes else None
+        self.session.outbox = self._outbox
 
     def _reset_if_asked(self, logon: Message) -> bool:
         """True if it was the client that asked, and not the session's settings."""

@@ -90,7 +90,10 @@ class _Interference:
 def _repeat(session: Session, outbox: Outbox, raw: bytes) -> None:
     msg_type, sending_time, fields = split_sent(raw)
     outbox.put(raw)
-    outbox.put(session.duplicate(msg_type, session.store.next_out - 1, sending_time, fields))
+    number, limit = session.store.next_out - 1, session.size_limit
+    copy = session.duplicate(msg_type, number, sending_time, fields)
+    if limit is None or limit.admits(number, copy):
+        outbox.put(copy)
 
 
 def _corrupt(session: Session, outbox: Outbox, raw: bytes) -> None:

@@ -3,21 +3,27 @@
 from hmac import compare_digest
 from typing import AnyStr
 
-import structlog
-
+from ..log import log
 from ..rules.refusal import quoted
 from . import tags as tag
+from .encoded_text import text_fields
 from .fields import MASK
 from .message import Message, encode, frame, to_wire
 from .ports import Profile, Store
 from .problems import Problem
 from .real_time import ALLOWED_SKEW_S, RealTime
 from .session import Session
+from .size_limit import SMALLEST_LIMIT
 from .versions import APPL_VER_ID_50SP2, LOGON, LOGOUT
 
 ADDRESS_NOT_ALLOWED = "its address is not in fix.allowed_addresses"
 _SHORTEST_SOUGHT = 6  # a shorter password could as well be part of a number or a word
-_log = structlog.get_logger()
+_SET_IN_CONFIGURATION = "a password is changed in [[fix.sessions]]"
+_NOT_OFFERED = {
+    tag.NEW_PASSWORD: _SET_IN_CONFIGURATION,
+    tag.ENCRYPTED_NEW_PASSWORD: _SET_IN_CONFIGURATION,
+    tag.ENCRYPTED_PASSWORD: "send Password(554), over TLS",
+}
 
 
 def password_matches(profile: Profile, message: Message) -> bool:
@@ -43,7 +49,7 @@ def unknown_sender(sender: str) -> str:
 
 def note_refusal(strangers: Store, sender: str, address: str, why: str) -> None:
     strangers.note("logon_refused", f"{sender or address}: {why}")
-    _log.warning("logon refused", address=address, sender=sender, why=why)
+    log.warning("logon refused", address=address, sender=sender, why=why)
 
 
 def refusal_logout(begin_string: str, us: str, sender: str, time: RealTime, why: str) -> bytes:
@@ -54,9 +60,8 @@ def refusal_logout(begin_string: str, us: str, sender: str, time: RealTime, why:
         (tag.SENDER_COMP_ID, us),
         (tag.SENDING_TIME, time.stamp),
         (tag.TARGET_COMP_ID, sender),
-        (tag.TEXT, why),
     )
-    return frame(begin_string, logout)
+    return frame(begin_string, logout + text_fields(tag.TEXT, why, twin=False))
 
 
 def clock_fault(message: Message, time: RealTime) -> str | None:
@@ -64,6 +69,18 @@ def clock_fault(message: Message, time: RealTime) -> str | None:
     if time.earliest <= sent and sent[:17] <= time.too_late:
         return None
     return f"SendingTime(52) {sent} is over {ALLOWED_SKEW_S} s from the time in UTC, {time.stamp}"
+
+
+def _unmet_wish(session: Session, logon: Message) -> str | None:
+    """What the Logon asks for that the exchange would not do."""
+    for number, cause in _NOT_OFFERED.items():
+        if number in logon:
+            return f"{session.dictionary.describe(number)} is not supported: {cause}"
+    if int(logon.get(tag.MAX_MESSAGE_SIZE, SMALLEST_LIMIT)) < SMALLEST_LIMIT:
+        return f"MaxMessageSize(383) must be at least {SMALLEST_LIMIT}; for no limit, leave it out"
+    if logon.get(tag.TEST_MESSAGE_INDICATOR) == "N":
+        return "TestMessageIndicator(464)=N asks for production, and this is a simulator; send Y"
+    return None
 
 
 def logon_fault(
@@ -79,6 +96,8 @@ def logon_fault(
         return f"TargetCompID(56) is {quoted(target)}; this exchange is {session.our_comp_id}"
     if problem is not None:
         return str(problem)
+    if fault := _unmet_wish(session, message):
+        return fault
     if not password_matches(profile, message):
         return "Password(554) is wrong or missing"
     if int(message[tag.ENCRYPT_METHOD]) != 0:

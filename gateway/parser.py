@@ -15,7 +15,7 @@ from . import tags as tag
 from .dictionary import Dictionary, Layout, dictionary_for
 from .fields import Pairs, hide_secret, hide_stray_secrets, masked, split_fields
 from .message import SECRET_TAGS, Message
-from .problems import Problem
+from .problems import Problem, Reason
 from .validation import ECHOED_TAGS, LONGEST_ECHOED, validate
 from .versions import (
     BUSINESS_REJECT,
@@ -32,6 +32,11 @@ from .versions import (
 _COMPILED_TYPES = frozenset({NEW_ORDER, CANCEL_REQUEST, REPLACE_REQUEST})
 # These carry a password, or may quote a message that did.
 _SENSITIVE_TYPES = frozenset({LOGON, USER_REQUEST, LOGOUT, REJECT, BUSINESS_REJECT})
+# Header fields that wrap other fields, which could be instructions.
+_UNREAD = {
+    tag.SECURE_DATA: "send its fields in the clear, over TLS",
+    tag.XML_DATA: "send its content as FIX fields",
+}
 _SEEN_BEFORE_COMPILING = 8
 _MOST_SHAPES = 12
 _MOST_FIELDS = 100
@@ -74,6 +79,7 @@ class Parser:
         if not pairs:
             return Parsed(None, None, hide_secret(text).encode("latin-1"))
         message, problem = validate(pairs, self.dictionary)
+        problem = problem or self._unread_content(message)
         msg_type, has_secret = message[tag.MSG_TYPE], not SECRET_TAGS.isdisjoint(message)
         if problem is None and msg_type in _COMPILED_TYPES:
             self._learn(msg_type, pairs)
@@ -83,6 +89,13 @@ class Parser:
                 pairs, has_secret = hidden, True
                 message.update(reversed(pairs))
         return Parsed(message, problem, masked(pairs) if has_secret else raw)
+
+    def _unread_content(self, message: Message) -> Problem | None:
+        for number, cure in _UNREAD.items():
+            if number in message:
+                text = f"{self.dictionary.describe(number)} is not read here; {cure}"
+                return Problem(Reason.VALUE_OUT_OF_RANGE, text, number)
+        return None
 
     def _learn(self, msg_type: str, pairs: Pairs) -> None:
         dictionary = self.dictionary

@@ -1,13 +1,15 @@
 """What the gateway needs from the rest of the exchange, and what it offers an acceptor."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from ..core.commands import Command
+from ..core.commands import Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
 from .dictionary import Dictionary
+from .message import Message
+from .real_time import RealTime
 from .versions import Version
 
 
@@ -62,9 +64,33 @@ class Peer(Protocol):
     @property
     def logged_on(self) -> bool: ...
 
+    @property
+    def largest_message(self) -> int:
+        """In bytes, or 0 for no limit. To send a larger one ends the session."""
+        ...
+
     def send(self, msg_type: str, fields: str) -> None:
         """`fields` are any optional header fields and then the body, already encoded."""
         ...
+
+
+Receiver = Callable[[Peer, Message], None]
+
+
+class Desks(Protocol):
+    """The application layer, as an acceptor and the sequencer see it."""
+
+    def receiver(self, peer: Peer, time: RealTime) -> Receiver:
+        """What takes that session's valid application messages, each in its turn."""
+        ...
+
+    def logged_on(self, peer: Peer) -> None: ...
+    def disconnected(self, peer: Peer, *, keep_orders: bool = False) -> None: ...
+    def publish(self, step: Step, events: list[Event]) -> None: ...
+    def tick(self) -> None: ...
+
+
+DesksFactory = Callable[[Mapping[str, Peer]], Desks]
 
 
 class Wire(Protocol):

@@ -10,7 +10,7 @@ from .logon import logon_fault
 from .message import Message
 from .outbox import Outbox
 from .parser import Parser
-from .ports import Peer, Profile, Store
+from .ports import Profile, Receiver, Store
 from .problems import Problem
 from .quickfix_binding import Engine, make_engines
 from .real_time import RealTime
@@ -45,10 +45,7 @@ class QuickFixSession(Session):
                 first, last = max(int(own[tag.MSG_SEQ_NUM]), 1), int(own[tag.NEW_SEQ_NO]) - 1
                 return self.resend(first, last) if first <= last else None
             self.on_own_message(own)
-        self.store.sent(self.store.next_out, raw)
-        if self.outbox is not None:
-            self.outbox.put(raw)
-        return None
+        return self._dispatch(self.store.next_out, raw)
 
 
 class QuickFixConversation(Conversation):
@@ -57,7 +54,7 @@ class QuickFixConversation(Conversation):
         session: Session,
         outbox: Outbox,
         parser: Parser,
-        deliver: Callable[[Peer, Message], None],
+        deliver: Receiver,
         on_end: Callable[[str], None],
     ) -> None:
         super().__init__(session, outbox, parser, deliver, on_end)
@@ -69,7 +66,7 @@ class QuickFixConversation(Conversation):
 
     def log_on(self, raw: bytes, logon: Message) -> None:
         self._reset_if_asked(logon)
-        self.session.outbox = self._outbox
+        self._attach(logon)
         self.logon_number = int(logon[tag.MSG_SEQ_NUM])
         self._engine.begin(self._store.next_in, self._store.next_out)
         if self.logon_number > self._store.next_in:

@@ -5,8 +5,8 @@ any peer can end the process. So a session gets whole frames from our sockets, a
 about to send is taken from its callbacks, to be journalled first.
 """
 
+import ctypes
 import signal
-import threading
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from importlib import import_module
@@ -22,12 +22,18 @@ from .versions import BEGIN_STRINGS, Version
 
 
 def _import_quickfix() -> Any:
-    """Importing it takes away the handler of Ctrl-C, which only the main thread can put back."""
-    handler = signal.getsignal(signal.SIGINT)
-    module = import_module("quickfix")
-    if handler is not None and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, handler)
-    return module
+    """Importing it takes away the handler of Ctrl-C.
+
+    `signal.signal` works only on the main thread, so Python's C interface puts the handler back.
+    """
+    address, number = ctypes.c_void_p, ctypes.c_int
+    get_handler = ctypes.PYFUNCTYPE(address, number)(("PyOS_getsig", ctypes.pythonapi))
+    set_handler = ctypes.PYFUNCTYPE(address, number, address)(("PyOS_setsig", ctypes.pythonapi))
+    handler = get_handler(signal.SIGINT)
+    try:
+        return import_module("quickfix")
+    finally:
+        set_handler(signal.SIGINT, handler)
 
 
 quickfix: Any = _import_quickfix()
@@ -39,6 +45,11 @@ _SETTINGS = {
     "PersistMessages": "N",  # resends come from the journal
     "ValidateLengthAndChecksum": "N",  # the framer has, and it counts bytes where this counts text
 }
+
+
+def is_recent() -> bool:
+    """Whether it has the calls made here. The numbers of repackaged builds do not tell."""
+    return hasattr(quickfix.UtcTimeStamp, "now") and hasattr(quickfix.SocketAcceptor, "getSession")
 
 
 def make_engines(us: str, profiles: Iterable[Profile]) -> dict[str, "Engine"]:
@@ -68,6 +79,7 @@ class Engine:
         self._acceptor = acceptor  # it owns the session
         self._session = acceptor.getSession(name)
         self._error: Exception | None = None
+        self._hidden: Pairs = []  # the data fields of the message on its way out
 
     @property
     def logged_on(self) -> bool:
@@ -99,8 +111,10 @@ class Engine:
         return text is not None
 
     def send(self, raw: bytes) -> None:
-        text = self._readable(raw)
+        self._hidden = []
+        text = self._readable(raw, self._hidden)
         self._session.send(quickfix.Message(text, *self._dictionaries, False))
+        self._hidden = []
         self._raise_error()
 
     def tick(self) -> None:
@@ -108,12 +122,13 @@ class Engine:
         self._raise_error()
 
     def log_out(self, why: str) -> None:
-        self._session.logout(why)
+        self._session.logout(why.encode("ascii", "replace").decode())
         self.tick()
 
-    def _readable(self, raw: bytes) -> str | None:
+    def _readable(self, raw: bytes, hidden: Pairs | None = None) -> str | None:
         """The binding takes only text, so each byte goes in as one character.
 
+        QuickFIX would then miscount a data field, so it sees a stand-in; `hidden` gets the field.
         None where a data field lacks its right length: QuickFIX would read beyond the message.
         """
         version = self._version
@@ -127,6 +142,8 @@ class Engine:
                 # QuickFIX finds a length only in the tag below, so it is not shown the others.
                 if length_tag == (_SIGNATURE_LENGTH if number == _SIGNATURE else number - 1):
                     kept.append((number, "?" * len(value)))
+                    if hidden is not None:
+                        hidden.append((number, value))
             elif version != "FIX.4.2" or number not in (tag.USERNAME, tag.PASSWORD):
                 kept.append((number, value))
         return "".join(f"{number}={value}{SOH}" for number, value in kept)
@@ -139,6 +156,9 @@ class Engine:
 
     def _framed(self, message: Any) -> bytes:
         content = message.toString().split(SOH, 2)[2][:-TRAILER_SIZE]
+        for number, value in self._hidden:
+            start = f"{SOH}{number}="
+            content = content.replace(f"{start}{'?' * len(value)}{SOH}", f"{start}{value}{SOH}", 1)
         return frame(BEGIN_STRINGS[self._version], content)
 
     def _guarded(self, work: Callable[[], None]) -> None:

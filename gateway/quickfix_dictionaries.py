@@ -1,22 +1,32 @@
-"""Where the quickfix package keeps its stock dictionaries."""
+"""Where the quickfix module keeps its stock dictionaries."""
 
+import sys
+from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import PackageNotFoundError, files
+from importlib.metadata import files, packages_distributions
+from importlib.util import find_spec
 from pathlib import Path
 
 from .versions import Version
 
+_SAMPLE = "FIX44.xml"
+
 
 @cache
 def stock_dictionaries() -> Path | None:
-    """Their folder; None if quickfix is not installed."""
-    try:
-        paths = [
-            Path(file.locate()) for file in files("quickfix") or () if file.name == "FIX44.xml"
-        ]
-    except PackageNotFoundError:
-        return None
-    return next((path.resolve().parent for path in paths if path.exists()), None)
+    """Their folder; None if quickfix is not installed, or came without them."""
+    return next((path.resolve().parent for path in _places() if path.exists()), None)
+
+
+def _places() -> Iterator[Path]:
+    """Builds of the module go by many names, and one made by hand has no distribution at all."""
+    module = find_spec("quickfix")
+    if module is None or module.origin is None:
+        return
+    for name in packages_distributions().get("quickfix", ()):
+        yield from (Path(file.locate()) for file in files(name) or () if file.name == _SAMPLE)
+    for folder in (*Path(module.origin).parents, Path(sys.prefix)):
+        yield folder / "share" / "quickfix" / _SAMPLE
 
 
 def dictionary_settings(version: Version) -> dict[str, str]:

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import structlog
-
+from ..log import log
 from . import tags as tag
 from .dictionary import dictionary_for
+from .encoded_text import text_fields
 from .message import Message, encode, frame, split_sent
 from .outbox import Outlet
 from .ports import Profile, Store
 from .problems import Problem
 from .real_time import RealTime
+from .size_limit import SizeLimit
 from .versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 
 # The standard resends a Reject, and fills the gap for the other session messages.
 _GAP_FILLED = SESSION_TYPES - {REJECT}
-_log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,16 @@ class Session:
         self.store = store
         self.outbox: Outlet | None = None  # while the client is logged on
         self.address = ""  # of the client, while it is logged on
+        self.size_limit: SizeLimit | None = None  # if its Logon gave one
         self.time = time
 
     @property
     def logged_on(self) -> bool:
         return self.outbox is not None
+
+    @property
+    def largest_message(self) -> int:
+        return self.size_limit.most_bytes if self.size_limit else 0
 
     def status(self) -> SessionStatus:
         profile, store = self.profile, self.store
@@ -52,9 +57,12 @@ class Session:
 
     def send(self, msg_type: str, fields: str = "") -> None:
         number = self.store.next_out
-        raw = self.framed(msg_type, number, fields)
+        self._dispatch(number, self.framed(msg_type, number, fields))
+
+    def _dispatch(self, number: int, raw: bytes) -> None:
         self.store.sent(number, raw)
-        if self.outbox is not None:
+        limit = self.size_limit
+        if self.outbox is not None and (limit is None or limit.admits(number, raw)):
             self.outbox.put(raw)
 
     def reject(self, message: Message, number: int, problem: Problem) -> None:
@@ -65,21 +73,20 @@ class Session:
             (tag.REF_TAG_ID, problem.tag),
             (tag.REF_MSG_TYPE, message[tag.MSG_TYPE]),
             (tag.SESSION_REJECT_REASON, reason),
-            (tag.TEXT, problem),
-        )
+        ) + text_fields(tag.TEXT, problem, twin=False)
         self.send(REJECT, message.reply_route() + body)
 
     def note_logon(self, heartbeat_s: int) -> None:
         self.store.note("logon", f"logged on with a heartbeat of {heartbeat_s} s")
-        _log.info("logged on", session=self.profile.comp_id, address=self.address)
+        log.info("logged on", session=self.profile.comp_id, address=self.address)
 
     def note_disconnect(self, why: str) -> None:
-        self.address = ""
+        self.address, self.size_limit = "", None
         self.store.note("disconnect", why)
-        _log.info("disconnected", session=self.profile.comp_id, why=why)
+        log.info("disconnected", session=self.profile.comp_id, why=why)
 
     def warn_of_reject(self, reject: Message) -> None:
-        _log.warning(
+        log.warning(
             "the client rejected our message",
             session=self.profile.comp_id,
             number=reject.get(tag.REF_SEQ_NUM),
@@ -92,20 +99,33 @@ class Session:
         newest = self.store.next_out - 1
         last = min(last or newest, newest)
         if self.outbox is not None and first <= last:
-            self.outbox.put_resend(self._resend(self.store.read(first, last), first, last))
+            stored = self.store.read(first, last)
+            self.outbox.put_resend(self._resend(stored, first, last, self.size_limit))
 
     def _resend(
-        self, stored: Iterator[list[tuple[int, bytes]]], wanted: int, last: int
+        self,
+        stored: Iterator[list[tuple[int, bytes]]],
+        wanted: int,
+        last: int,
+        limit: SizeLimit | None,
     ) -> Iterator[list[bytes]]:
         for messages in stored:
             part: list[bytes] = []
             for number, raw in messages:
                 msg_type, sending_time, fields = split_sent(raw)
-                if msg_type not in _GAP_FILLED:
-                    if wanted < number:
-                        part.append(self._gap_fill(wanted, number))
-                    part.append(self.duplicate(msg_type, number, sending_time, fields))
-                    wanted = number + 1
+                if msg_type in _GAP_FILLED:
+                    continue
+                copy = self._copy(msg_type, number, sending_time, fields)
+                if limit is not None and limit.passes_over(msg_type, copy):
+                    continue
+                if wanted < number:
+                    part.append(self._gap_fill(wanted, number))
+                if limit is not None and not limit.admits(number, copy):
+                    yield part
+                    return
+                self.store.resent(copy)
+                part.append(copy)
+                wanted = number + 1
             yield part
         if wanted <= last:
             yield [self._gap_fill(wanted, last + 1)]
@@ -116,11 +136,14 @@ class Session:
 
     def duplicate(self, msg_type: str, number: int, first_sent: str, fields: str) -> bytes:
         """A message under a number that was used before, journalled but not yet in the outbox."""
-        original = min(first_sent, self.time.stamp)  # the real clock can be set back
-        flags = encode((tag.POSS_DUP_FLAG, "Y"), (tag.ORIG_SENDING_TIME, original))
-        raw = self.framed(msg_type, number, flags + fields)
+        raw = self._copy(msg_type, number, first_sent, fields)
         self.store.resent(raw)
         return raw
+
+    def _copy(self, msg_type: str, number: int, first_sent: str, fields: str) -> bytes:
+        original = min(first_sent, self.time.stamp)  # the real clock can be set back
+        flags = encode((tag.POSS_DUP_FLAG, "Y"), (tag.ORIG_SENDING_TIME, original))
+        return self.framed(msg_type, number, flags + fields)
 
     def framed(self, msg_type: str, number: int, fields: str) -> bytes:
         # Every message passes here, hence the bare tags: MsgType, MsgSeqNum, SenderCompID,

@@ -9,7 +9,7 @@ from typing import Protocol
 from ..core.commands import Advance, Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
-from ..gateway.application import Application
+from ..gateway.ports import Desks
 from ..journal.entries import ClockSpeed, Entry, Run
 from ..journal.log import Journal
 from ..journal.snapshotter import Snapshotter
@@ -21,7 +21,7 @@ from .clock import Clock
 class Gateway(Protocol):
     """A FIX acceptor."""
 
-    application: Application
+    application: Desks
 
     def set_time(self, now_ns: int) -> None: ...
     def tick(self) -> None: ...

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +14,7 @@ from ..config.settings import Settings
 from ..core.commands import CancelAll, Configure, Revise
 from ..core.revisions import REVISION, corrections_in
 from ..gateway.acceptor import Acceptor
+from ..gateway.application import Application
 from ..gateway.ports import Profile
 from ..journal.disk import Disk
 from ..journal.entries import Run
@@ -36,10 +38,15 @@ def profiles(configuration: Configuration) -> list[Profile]:
     return [Profile(**asdict(session)) for session in configuration.settings.fix.sessions]
 
 
-def built_in_acceptor(configuration: Configuration, sequencer: Sequencer) -> Acceptor:
-    comp_id = configuration.settings.exchange.comp_id
-    store_for = sequencer.journal.store
-    return Acceptor(comp_id, profiles(configuration), sequencer, store_for, sequencer.wall_ns)
+def make_acceptor(
+    kind: type[Acceptor], configuration: Configuration, sequencer: Sequencer
+) -> Acceptor:
+    """Where a session layer and the desks are put together."""
+    comp_id, desks = configuration.settings.exchange.comp_id, partial(Application, sequencer)
+    return kind(comp_id, profiles(configuration), desks, sequencer.journal.store, sequencer.wall_ns)
+
+
+built_in_acceptor = partial(make_acceptor, Acceptor)
 
 
 def assemble(

@@ -1,13 +1,14 @@
 """What the fuzzers run. Each target takes any bytes, and fails only if the gateway is at fault."""
 
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from vnxsim.config.configuration import load_configuration
 from vnxsim.core.commands import Configure, Step
 from vnxsim.core.exchange import Exchange
 from vnxsim.gateway.acceptor import Acceptor
+from vnxsim.gateway.application import Application
 from vnxsim.gateway.dictionary import dictionary_for
 from vnxsim.gateway.faults import FAULT_KINDS, Fault, FaultError
 from vnxsim.gateway.framing import Framer, Garbled
@@ -130,7 +131,8 @@ class _Run(fix.Client):
             "rate_limit": 3 if choice & 64 else 0,
         }
         profiles = [Profile("BROKER1", self.version, **options), Profile("BROKER2")]
-        self.acceptor = Acceptor("VNXSIM", profiles, self, self._store_for, self.wall_ns)
+        desks = partial(Application, self)
+        self.acceptor = Acceptor("VNXSIM", profiles, desks, self._store_for, self.wall_ns)
         self._connect()
 
     def now(self):
