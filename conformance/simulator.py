@@ -21,6 +21,7 @@ from ..config.toml_files import convert, read_toml
 from ..core.security import Security
 from ..rules.times import parse_time, to_datetime, to_ns
 from ..server.controls import table as controls
+from ..server.controls.actions import describe_actions
 from ..server.controls.answers import Answer
 from ..server.controls.control import Control
 from .client import Client
@@ -140,12 +141,18 @@ class Simulator:
 
         return self._exchange.call(read)
 
+    def actions(self) -> list[Answer]:
+        """The corporate actions, past and coming, each with its `id`."""
+        exchange = self._exchange
+        return exchange.call(lambda: describe_actions(exchange.server.sequencer.exchange))
+
     halt = _method(controls.halt)
     resume = _method(controls.resume)
     override = _method(controls.override)
     delist = _method(controls.delist)
     add_instrument = _method(controls.add_instrument)
     add_action = _method(controls.add_action)
+    withdraw_action = _method(controls.withdraw_action)
     place_order = _method(controls.place_order)
     cancel_order = _method(controls.cancel_order)
     fault = _method(controls.fault)

@@ -7,6 +7,7 @@ from aiohttp import web
 from msgspec import Meta
 
 from ..rules.refusal import quoted
+from ..server.controls.actions import describe_actions
 from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
 from . import quotes
 from .decoding import describe_line
@@ -59,6 +60,11 @@ async def instruments(request: web.Request) -> web.Response:
 async def instrument(request: web.Request) -> web.Response:
     security = (await _scene(request)).security(request.match_info["symbol"])
     return answer(describe_instrument(security) | quotes.describe_terms(security))
+
+
+@routes.get("/api/actions")
+async def actions(request: web.Request) -> web.Response:
+    return answer(describe_actions((await _scene(request)).exchange))
 
 
 @routes.get("/api/books/{symbol}")

@@ -12,6 +12,7 @@ from ...config.public_holidays import public_holidays
 from ...config.settings import SessionSettings
 from ...core import commands
 from ...core.commands import Setup, Step
+from ...core.revisions import REVISION
 from ...gateway import tags as tag
 from ...gateway.fields import first_values
 from ...gateway.message import to_wire
@@ -50,6 +51,8 @@ def recorded_lines(data: Path) -> Iterator[str]:
     sessions = {name: _session(name, party, configured) for name, party in parties.items()}
 
     yield f"scenario Recorded from {printable(data.resolve().name)}"
+    if first.command.revision < REVISION:
+        yield "# It began before some rules were corrected. A step that met one of them now fails."
     yield f"start {_second(first.time_ns)}"
     yield from _setup_lines(first.command.setup, first.time_ns, happenings[-1].step.time_ns)
     for name, settings in sessions.items():

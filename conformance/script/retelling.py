@@ -15,6 +15,7 @@ from ...gateway.fields import split_fields
 from ...journal.reader import kind_of, orders_in
 from ...rules.accounts import investor_of
 from ...rules.order import Investor
+from ...server.controls.answers import action_id
 from ..requests import default_account
 from ..vocabulary import field_name, message_names
 from .words import quote
@@ -24,6 +25,8 @@ _Outcome = tuple[str, str, str]  # a session, the name of its order or deal, and
 _ACCOUNT_TYPES: dict[Investor, int] = {"P": 1, "C": 2, "M": 3, "F": 4}
 _DEAL_REFERENCES = (tag.TRADE_REPORT_REF_ID, tag.SECONDARY_TRADE_REPORT_ID)
 _REFUSALS = (events.DealRefused, events.AdvertisementRefused, events.CommandRefused)
+# A `clock` line says the first, and a scenario's exchange is of the latest revision from its start.
+_UNSAID = (commands.Advance, commands.Revise)
 _PLAIN_OUTCOMES: dict[type, str] = {
     events.Accepted: "accepted",
     events.Replaced: "amended",
@@ -77,9 +80,7 @@ class Reteller:
             own = ", ".join(text for *subject, text in outcomes if subject == [session, name])
             outcomes = [each for each in outcomes if each[:2] != (session, name)]
             yield f"{self._parties[session]} {request}" + (f" -> {own}" if own else "")
-        elif not isinstance(happening.step.command, commands.Advance) and not _is_refused(
-            happening
-        ):
+        elif not isinstance(happening.step.command, _UNSAID) and not _is_refused(happening):
             yield _as_operator(happening.step.command)
         for reader, subject, text in outcomes:
             yield " ".join(filter(None, (self._parties[reader], "gets", subject, text)))
@@ -213,6 +214,8 @@ def _as_operator(command: Command) -> str:
         return f"{kind_of(command)} {quote(command.symbol)}"
     if isinstance(command, commands.Delist):
         return f"delist {quote(command.symbol)} {command.effective}"
+    if isinstance(command, commands.WithdrawAction):
+        return f"withdraw_action {quote(action_id(command.action))}"
     if isinstance(command, commands.Override):
         reference = f" reference={command.reference}" if command.reference else ""
         band = f" band={command.band:f}%" if command.band else ""

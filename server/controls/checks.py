@@ -37,6 +37,8 @@ def check_command(exchange: Exchange, command: commands.Command) -> Refusal | No
             text = f"{security.symbol} is past its last trading day; choose one that still trades"
             return Refusal(Code.EXPIRED_INSTRUMENT, text)
         fault = _change_fault(exchange, security, command)
+    elif isinstance(command, commands.Revise):
+        fault = "only a start changes the core's revision; leave this command out"
     else:
         return None
     return Refusal(Code.INVALID_COMMAND, fault) if fault else None
