@@ -43,6 +43,8 @@ def test_each_correction_has_a_revision_and_a_later_one_is_refused():
         corrections_in(REVISION + 1)
 
 
+@pytest.mark.article("upcom-2013", "14.3, wide band")
+@pytest.mark.article("2025", "Wide-band day")
 @pytest.mark.parametrize("rulebook", ["upcom-2013", "upcom-2025", "hose-2025", "hnx-2025"])
 def test_on_a_wide_day_odd_lots_and_deals_wait_for_the_close_to_set_a_reference(rulebook):
     floor = Floor(rulebook, stock(10_000, status="new"))
@@ -52,6 +54,7 @@ def test_on_a_wide_day_odd_lots_and_deals_wait_for_the_close_to_set_a_reference(
     assert floor.buy(7, 10_000).code == floor.propose(20_000, 10_000).code == "OK"
 
 
+@pytest.mark.article("upcom-2011", "17.2, listing date")
 @pytest.mark.parametrize(
     ("days", "limits"), [(-7, (11_500, 8_500)), (0, (14_000, 6_000)), (5, (14_000, 6_000))]
 )
@@ -69,6 +72,7 @@ def adjusted_warrant(maturity=date(2026, 12, 31), ex_date=TUESDAY):
     return Floor("hose-2025", *listed, actions=[dividend(25_800, ex_date)])
 
 
+@pytest.mark.article("hose-2019", "Adjustment (s)")
 def test_an_action_adjusts_a_warrants_strike_and_ratio_and_its_limits_and_payout_follow():
     """The terms are those of an issuer's notice."""
     floor = adjusted_warrant()
@@ -80,6 +84,7 @@ def test_an_action_adjusts_a_warrants_strike_and_ratio_and_its_limits_and_payout
     assert settled.payout == Decimal("987.2444")  # 3,746 / 3.7944
 
 
+@pytest.mark.article("hose-2019", "Adjustment (s)")
 def test_adjusted_terms_outlast_an_edit_of_another_column():
     floor = adjusted_warrant()
     floor.later()
@@ -89,11 +94,13 @@ def test_adjusted_terms_outlast_an_edit_of_another_column():
     assert floor.security.instrument.warrant.strike == 98_654
 
 
+@pytest.mark.article("hose-2019", "Adjustment (s)")
 def test_a_warrant_that_matures_on_the_ex_date_settles_on_its_old_terms():
     floor = adjusted_warrant(maturity=date(2026, 12, 28), ex_date=date(2026, 12, 28))
     assert not floor.later(7).of(events.WarrantAdjusted)
 
 
+@pytest.mark.article("hose-2019", "First reference, override")
 def test_a_new_warrants_reference_follows_its_underlyings_until_it_has_traded():
     issued = warrant(None, issue=Issue(1_000, 25_000, Decimal(4)))
     floor = Floor("hose-2025", stock(), issued, at="08:00")
@@ -105,6 +112,7 @@ def test_a_new_warrants_reference_follows_its_underlyings_until_it_has_traded():
     assert floor.limits[0] == 960
 
 
+@pytest.mark.article("upcom-2011", "18.5, the mean")
 @pytest.mark.parametrize("days", [1, 2])
 def test_the_mean_is_adjusted_and_then_rounded(days):
     floor = Floor("upcom-2025", stock(11_000), actions=[dividend(540, MONDAY + timedelta(days))])
@@ -117,6 +125,7 @@ def test_the_mean_is_adjusted_and_then_rounded(days):
     assert floor.limits[0] == 10_300
 
 
+@pytest.mark.article("upcom-2011", "18.5, the mean")
 def test_rights_above_the_mean_leave_its_rounded_reference():
     rights = Action("AAA", TUESDAY, "rights", ratio=Decimal(1), price=10_980)
     floor = Floor("upcom-2025", stock(11_000), actions=[rights])
@@ -126,6 +135,7 @@ def test_rights_above_the_mean_leave_its_rounded_reference():
     assert floor.limits[0] == 11_000
 
 
+@pytest.mark.article("hose-2000", "45.1 a.2, last match")
 @pytest.mark.parametrize("days", [2, 4])
 def test_in_2000_the_last_match_of_an_earlier_day_breaks_a_tie_unadjusted(days):
     floor = Floor("hose-2000", stock(20_000), actions=[dividend(500, WEDNESDAY)])
@@ -136,6 +146,7 @@ def test_in_2000_the_last_match_of_an_earlier_day_breaks_a_tie_unadjusted(days):
     assert floor.at("15:00").trades == [(100, 19_900)]
 
 
+@pytest.mark.article("hose-2019", "Underlying halted (s)")
 def test_warrants_stop_while_their_underlying_is_halted():
     floor = Floor("hose-2025", stock(), warrant())
     assert [each.symbol for each in floor.do(Halt("AAA"))] == ["AAA", "CAAA"]
@@ -145,6 +156,7 @@ def test_warrants_stop_while_their_underlying_is_halted():
     assert floor.buy(100, 1_000).code == "OK"
 
 
+@pytest.mark.article("hose-2019", "Underlying halted (s)")
 def test_a_warrants_own_halt_outlasts_its_underlyings():
     floor = Floor("hose-2025", stock(status="halted"), warrant())
     assert floor.buy(100, 1_000).code == "HALTED"
@@ -153,6 +165,7 @@ def test_a_warrants_own_halt_outlasts_its_underlyings():
     assert floor.buy(100, 1_000).code == "HALTED"
 
 
+@pytest.mark.article("hose-2019", "Underlying delisted (s)")
 def test_warrants_end_when_their_underlying_is_delisted():
     floor = Floor("hose-2025", stock(), warrant())
     floor.do(Delist("AAA", TUESDAY))
@@ -161,6 +174,7 @@ def test_warrants_end_when_their_underlying_is_delisted():
     assert floor.buy(100, 1_000).code == "EXPIRED_INSTRUMENT"
 
 
+@pytest.mark.article("2025", "Room after the book closes")
 @pytest.mark.parametrize("rulebook", ["hose-2025", "hnx-2025"])
 def test_an_order_that_can_no_longer_trade_holds_no_room(rulebook):
     floor = Floor(rulebook, stock(foreign_room=30_000))
@@ -174,6 +188,7 @@ def test_an_order_that_can_no_longer_trade_holds_no_room(rulebook):
     assert (floor.room, order.status) == (5_000, "expired")
 
 
+@pytest.mark.article("2025", "Room after the book closes")
 def test_an_order_for_the_session_after_the_close_holds_room_until_that_ends():
     floor = Floor("hnx-2025", stock(foreign_room=1_000))
     floor.trade(100, 25_000)
@@ -185,6 +200,7 @@ def test_an_order_for_the_session_after_the_close_holds_room_until_that_ends():
     assert floor.room == 1_000
 
 
+@pytest.mark.article("all", "Room and actions")
 @pytest.mark.parametrize(
     ("kind", "ratio", "rooms"),
     [
@@ -203,6 +219,8 @@ def test_foreign_room_and_unsettled_sales_grow_with_the_shares(kind, ratio, room
         assert floor.room == room
 
 
+@pytest.mark.article("hose-2012", "Long halt (s)")
+@pytest.mark.article("2025", "Long halt")
 @pytest.mark.parametrize(
     ("rulebook", "sessions", "ceiling"),
     [
@@ -224,6 +242,7 @@ def test_a_share_that_resumes_after_25_sessions_has_the_wide_band(rulebook, sess
     assert floor.limits[1] == (11_000 if rulebook == "hnx-2025" else 10_700)
 
 
+@pytest.mark.article("2025", "Long halt")
 def test_a_long_halt_that_the_file_ends_brings_the_wide_band_too():
     floor = Floor("hose-2025", stock(10_000, status="halted"))
     after_sessions(floor, 25)
@@ -232,6 +251,7 @@ def test_a_long_halt_that_the_file_ends_brings_the_wide_band_too():
     assert floor.limits[1] == 12_000
 
 
+@pytest.mark.article("all", "Operator's halt")
 @pytest.mark.parametrize(("before", "after"), [("normal", "restricted"), ("halted", "normal")])
 def test_an_edited_status_leaves_the_operators_halt(before, after):
     floor = Floor("hose-2025", stock(status=before))
