@@ -97,19 +97,20 @@ def coming_action_fault(
     what = f"the {action.type} of {action.symbol} on {action.ex_date}"
     if action_key(action) in map(action_key, others):
         return f"{what} is already there, with the same terms; give it once"
-    fault = _dividend_fault([*others, action], price, ticks) if price else None
+    fault = dividend_fault([*others, action], price, ticks) if price else None
     # A price can fall below a dividend that was sound, which is no fault of another action.
-    if price and fault and (action.amount or not _dividend_fault(others, price, ticks)):
+    if price and fault and (action.amount or not dividend_fault(others, price, ticks)):
         return f"with {what}, {fault}; write each dividend per share, in dong"
     return None
 
 
-def _dividend_fault(actions: Sequence[Action], price: int, ticks: Ticks) -> str | None:
+def dividend_fault(actions: Sequence[Action], price: int, ticks: Ticks) -> str | None:
+    """A day's dividends must be below `price`, as the earlier actions leave it."""
     for day, group in groupby(sorted(actions, key=_EX_DATE), key=_EX_DATE):
         same_day = list(group)
         if (cash := sum(action.amount for action in same_day)) >= price:
             return f"{cash} is paid on {day}, which is not below the reference of {price} by then"
-        price = ex_rights_reference(price, same_day, ticks)
+        price = int(ex_rights_reference(price, same_day, ticks))
     return None
 
 

@@ -66,7 +66,8 @@ class Grammar:
         }
 
     def read(self, words: Words, other_keywords: tuple[str, ...]) -> list[Step]:
-        if (keyword := words.next.lower()) in self.keywords:
+        # A party keeps its name when a later release makes a keyword of it.
+        if (keyword := words.next.lower()) in self.keywords and words.second not in _VERBS:
             words.skip(keyword)
             found = [self.keywords[keyword](words)]
         else:

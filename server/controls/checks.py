@@ -15,6 +15,7 @@ from ...rules.instrument import Action, Instrument
 from ...rules.instrument_checks import (
     action_fault,
     coming_action_fault,
+    dividend_fault,
     instrument_fault,
     maturity_fault,
     reference_fault,
@@ -118,7 +119,13 @@ def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
 def _change_fault(exchange: Exchange, security: Security, command: commands.Command) -> str | None:
     instrument, ticks = security.instrument, security.rules.ticks
     if isinstance(command, commands.Override):
-        return reference_fault(command.reference, ticks)
+        price = command.reference
+        if fault := reference_fault(price, ticks):
+            return fault
+        # After the close it takes the place of the next day's adjustment, and is left alone.
+        if price and not exchange.day_is_over(security):
+            fault = dividend_fault(exchange.actions.get(security.symbol, ()), price, ticks)
+        return fault and f"with that reference, {fault}; withdraw the dividend first"
     if isinstance(command, commands.Delist):
         if (first := instrument.listing_date) and command.effective <= first:
             return f"{security.symbol} is listed on {first}; delist it from a later day"

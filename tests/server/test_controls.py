@@ -85,6 +85,10 @@ CASES = {
     "a split that leaves less than a later dividend": [
         *(dividend(15000, WEDNESDAY), refused(action("split", ratio=2))),
     ],
+    "a reference that is not above a coming dividend": [
+        *(dividend(2000), refused(on("override", "HPG", reference=2000))),
+        *(on("override", "HPG", reference=9000), clock(TUESDAY), expect("HPG", reference=7000)),
+    ],
     "a reference in thousands": [
         *(refused(on("override", "HPG", reference=each)) for each in (3, 25, 275)),
         refused(on("add_instrument", "NEW", market="HNX", reference=50)),
@@ -181,6 +185,11 @@ def test_a_command_written_as_the_journal_holds_it_has_the_same_checks(tmp_path)
     lines = [f"add_action HPG {TUESDAY} stock_dividend ratio=25%"]
     result = run_scenario(tmp_path, [*lines, f"operator {json.dumps(['add_action', terms])}"])
     assert (result.exit_code, "already there" in result.stdout) == (1, True)
+
+
+def test_a_party_may_have_a_controls_name(tmp_path):
+    lines = ["place_order buys 100 HPG at 25000 -> accepted"]
+    assert run_scenario(tmp_path, lines).exit_code == 0
 
 
 def test_every_control_is_a_method_of_the_fixture():
