@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from functools import cache
 
 from .dictionary import dictionary_for
 from .message import SECRET_TAGS, SOH
@@ -25,9 +26,20 @@ def split_fields(text: str, data_tags: Container[int]) -> Pairs | None:
 
 def first_values(raw: bytes) -> dict[str, str]:
     """Of a message of any version, as far as it can be made out, with a character for each byte."""
-    # The latest version has every data field of the earlier ones.
-    pairs, _ = _split(raw.decode("latin-1"), dictionary_for("FIX.5.0SP2").data_tags)
+    text, data_tags = raw.decode("latin-1"), _every_data_tag()
+    # An audit reads millions of messages. Few hold a data field, and the rest split at each SOH.
+    fields = (field.partition("=") for field in reversed(text.split(SOH)[:-1]))
+    values = {name: value for name, _, value in fields}
+    if data_tags.keys().isdisjoint(values):
+        return values
+    pairs, _ = _split(text, data_tags.values())
     return {str(number): value for number, value in reversed(pairs)}
+
+
+@cache
+def _every_data_tag() -> dict[str, int]:
+    """The latest version has every data field of the earlier ones."""
+    return {str(number): number for number in dictionary_for("FIX.5.0SP2").data_tags}
 
 
 def _split(text: str, data_tags: Container[int]) -> tuple[Pairs, bool]:

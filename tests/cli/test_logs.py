@@ -88,3 +88,19 @@ def test_the_exchange_trades_and_stops_whatever_became_of_its_log(tmp_path, pipe
         process.kill()
         for descriptor in [writing] if pipe == "closed" else [writing, reading]:
             os.close(descriptor)
+
+
+def test_a_simulator_leaves_its_users_output_and_logging_alone():
+    done = python("""
+import logging, structlog
+from vnxsim.conformance.simulator import Simulator
+seen = []
+ours = logging.getLogger("vnxsim")
+ours.setLevel(logging.INFO)
+ours.addFilter(lambda record: seen.append(record.getMessage()))
+with Simulator() as simulator:
+    simulator.client()
+assert not structlog.is_configured() and not logging.getLogger().handlers
+assert any("logged on" in line for line in seen), seen
+""")
+    assert done.stdout == ""
