@@ -126,11 +126,13 @@ def test_odd_lots_and_deals_set_neither_the_last_price_nor_the_reference(ruleboo
 @pytest.mark.article("upcom-2013", "14.3, wide band")
 @pytest.mark.parametrize("status", ["new", "resumed"])
 @pytest.mark.parametrize("rulebook", ODD_LOT_MARKETS)
-def test_on_a_wide_band_day_odd_lots_wait_for_a_round_lot_trade(rulebook, status):
+def test_on_a_wide_band_day_odd_lots_wait_for_a_reference(rulebook, status):
     floor = Floor(rulebook, stock(status=status))
     floor.sell(100, 25_000)
     assert floor.buy(99, 25_000).code == floor.propose(99, 25_000).code == "NO_PRICE_YET"
     floor.buy(100, 25_000)
+    assert floor.buy(99, 25_000).code == floor.propose(99, 25_000).code == "NO_PRICE_YET"
+    floor.later()
     assert floor.buy(99, 25_000).code == floor.propose(99, 25_000).code == "OK"
 
 
