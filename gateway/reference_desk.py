@@ -6,7 +6,7 @@ from ..core.security import Security
 from ..rules.refusal import Code, Refusal
 from . import dialect
 from . import tags as tag
-from .compose import Fields, Group
+from .compose import Fields, Group, compose
 from .message import Message, to_wire
 from .outgoing import Desk, send
 from .ports import Peer, Venue
@@ -14,6 +14,7 @@ from .subscriptions import UNSUBSCRIBE
 
 LIST_REQUEST, SECURITY_LIST, DEFINITION_REQUEST, DEFINITION = "x", "y", "c", "d"
 _MOST_IN_A_FRAGMENT = 100
+_AROUND_THE_ENTRIES = 400  # bytes: the longest header of a resent fragment, its totals and trailer
 # SecurityListRequestType(559) and SecurityRequestType(321)
 _LIST_BY_SYMBOL, _DEFINE_BY_SYMBOL = ("0",), ("0", "1", "4")
 _VALID, _UNSUPPORTED, _NONE_FOUND = 0, 1, 2  # SecurityRequestResult(560)
@@ -37,8 +38,9 @@ class ReferenceDesk(Desk):
             answer({tag.SECURITY_REQUEST_RESULT: _UNSUPPORTED, tag.TOT_NO_RELATED_SYM: 0})
             return
         found = self._select(peer, request, by_symbol=kind in _LIST_BY_SYMBOL)
-        for start in range(0, len(found) or 1, _MOST_IN_A_FRAGMENT):
-            end = start + _MOST_IN_A_FRAGMENT
+        size = _fragment_size(peer, request, found)
+        for start in range(0, len(found) or 1, size):
+            end = start + size
             answer(
                 {
                     tag.SECURITY_REQUEST_RESULT: _VALID if found else _NONE_FOUND,
@@ -99,6 +101,17 @@ class ReferenceDesk(Desk):
             and market in ("", security.instrument.market)
             and wanted in (None, dialect.security_type(peer.dictionary, security))
         ]
+
+
+def _fragment_size(peer: Peer, request: Message, found: list[Security]) -> int:
+    """How many securities fit in the largest message that the client takes."""
+    if not (peer.largest_message and found):
+        return _MOST_IN_A_FRAGMENT
+    entries = ({tag.NO_RELATED_SYM: Group([_definition(peer, each)])} for each in found)
+    longest = max(len(compose(peer.profile.version, SECURITY_LIST, entry)) for entry in entries)
+    echoed = len(request.reply_route()) + len(request[tag.SECURITY_REQ_ID])
+    room = peer.largest_message - _AROUND_THE_ENTRIES - echoed
+    return min(max(room // longest, 1), _MOST_IN_A_FRAGMENT)
 
 
 def _definition(peer: Peer, security: Security) -> Fields:

@@ -47,6 +47,17 @@ def test_a_reject_that_quotes_the_client_is_ascii(rig):
     assert "'ban'" in reject[58]
 
 
+def test_a_security_list_is_cut_to_fit_and_keeps_its_encoded_names(rig, engine):
+    rows = "".join(f"A{letter}A,HOSE,25000,Hòa Phát {letter}\n" for letter in "ABCDEFGHIJKL")
+    exchange = engine_rig(rig, engine, instruments="symbol,market,reference,name\n" + rows)
+    parts = logged_on(exchange, "383=1000").send("x", "320=all|559=4")
+    assert {part[35] for part in parts} == {"y"}
+    assert max(len(part.raw) for part in parts) <= 1000
+    assert [part[893] for part in parts] == ["N"] * (len(parts) - 1) + ["Y"]
+    names = [name.encode("latin-1").decode() for part in parts for name in part.all(351)]
+    assert names == [f"Hòa Phát {letter}" for letter in "ABCDEFGHIJKL"]
+
+
 def test_a_logon_that_agrees_with_what_happens_is_taken(rig, engine):
     client = logged_on(engine_rig(rig, engine), "383=512|384=1|372=D|385=S|464=Y|553=an")
     assert client.order("buy", 100, "HPG", 25000)[0].has("35=8|150=0")
