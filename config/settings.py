@@ -63,6 +63,7 @@ class SessionSettings(_Table, kw_only=True, frozen=True):
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     rate_limit: Annotated[int, Meta(ge=0)] = 0
+    news: bool = False
 
 
 class FixSettings(_Table, kw_only=True, frozen=True):

@@ -15,6 +15,7 @@ from .market_data_desk import MarketDataDesk
 from .mass_cancel_desk import MassCancelDesk
 from .message import Message
 from .named_orders import NamedOrders
+from .news_desk import NewsDesk
 from .order_desk import OrderDesk
 from .order_status_desk import OrderStatusDesk
 from .outgoing import BusinessReason, Desk, Handler, Outgoing, business_reject
@@ -44,6 +45,7 @@ class Application:
             ReferenceDesk(venue),
             SecurityStatusDesk(venue, outgoing),
             SessionStatusDesk(venue, outgoing),
+            NewsDesk(venue, outgoing),
         ]
         self._trading_requests: dict[str, Handler] = {}
         self._queries: dict[str, Desk] = {}

@@ -31,7 +31,8 @@ BUSINESS_REJECT = "j"
 TRADE_CAPTURE_REPORT = "AE"
 TRADE_CAPTURE_ACK = "AR"
 IOI = "6"
+NEWS = "B"
 USER_REQUEST = "BE"
 
 # The exchange sends these and takes none of them.
-SENT_ONLY_TYPES = frozenset({"8", "9", "r", "W", "X", "Y", "d", "f", "h", "y", "AR"})
+SENT_ONLY_TYPES = frozenset({"8", "9", "r", "W", "X", "Y", "d", "f", "h", "y", "AR", "B"})

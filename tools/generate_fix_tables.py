@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 SESSION = {"0", "1", "2", "3", "4", "5", "A"}
-APPLICATION = {"D", "F", "G", "H", "8", "9", "V", "W", "X", "Y", "6", "j", *"cdefgh"}
+APPLICATION = {"D", "F", "G", "H", "8", "9", "V", "W", "X", "Y", "6", "j", "B", *"cdefgh"}
 FROM_44 = {"q", "r", "AF", "x", "y", "AE", "AR"}
 SUPPORTED = {
     "FIX42": SESSION | APPLICATION,
