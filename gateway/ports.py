@@ -25,6 +25,7 @@ class Profile:
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     rate_limit: int = 0  # application messages a second; 0 is no limit
+    news: bool = False
 
 
 class Store(Protocol):
@@ -32,12 +33,14 @@ class Store(Protocol):
 
     next_in: int
     next_out: int
+    last_news: str  # the headline of the latest News that it was sent
 
     def received(self, raw: bytes) -> None: ...
     def expect(self, number: int) -> None: ...
     def sent(self, number: int, raw: bytes) -> None: ...
     def resent(self, raw: bytes) -> None: ...
     def note(self, kind: str, text: str) -> None: ...
+    def note_news(self, headline: str) -> None: ...
     def reset(self) -> None: ...
     def read(self, first: int, last: int) -> Iterator[list[tuple[int, bytes]]]: ...
 
@@ -60,6 +63,7 @@ class Peer(Protocol):
 
     profile: Profile
     dictionary: Dictionary
+    store: Store
 
     @property
     def logged_on(self) -> bool: ...

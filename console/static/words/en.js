@@ -216,6 +216,7 @@ export default {
   "note.disconnect": "Disconnected",
   "note.garbled": "Garbled message",
   "note.reject": "Message rejected",
+  "note.news": "Announcement",
   "note.fault": "Fault injected",
   no_messages: "No messages. Connect a FIX client, or run: vnxsim send buy 100 HPG 25000",
   older: "Show older",
