@@ -79,7 +79,7 @@ class NewsDesk(Desk):
 
     def _tell(self, peer: Peer, story: _Story) -> None:
         # FIX 4.2 names a symbol in RelatdSym, and later versions in Symbol.
-        symbols = [dict.fromkeys((tag.SYMBOL, tag.RELATD_SYM), each) for each in story.symbols]
+        symbols = [{tag.SYMBOL: each, tag.RELATD_SYM: each} for each in story.symbols]
         fields = {
             tag.ORIG_TIME: timestamp(self._venue.time_ns),
             tag.HEADLINE: story.headline,
