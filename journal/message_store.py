@@ -52,6 +52,7 @@ class SessionStore:
         self.name, self.index = name, index
         self.next_in, self.next_out = index.next_in, index.next_out
         self._epoch = index.epoch
+        self.last_news = ""
         self._data, self._add = data, batch.append
         self._changed, self._is_changed = changed, False
 
@@ -74,6 +75,10 @@ class SessionStore:
 
     def note(self, kind: str, text: str) -> None:
         self._add(Note(self.name, kind, text))
+
+    def note_news(self, headline: str) -> None:
+        self.last_news = headline
+        self.note("news", headline)
 
     def reset(self) -> None:
         self._epoch += 1

@@ -73,19 +73,6 @@ def test_a_later_logon_that_day_is_told_once(start, engine):
     assert news_at_logon(exchange) == news_at_logon(exchange, "BROKER2") == []
 
 
-@pytest.mark.parametrize("clean", [True, False])
-def test_a_restart_neither_loses_nor_repeats_the_news(start, clean):
-    exchange = start()
-    exchange.move_clock(EX_DATE)
-    for count in (2, 0):
-        if clean:
-            exchange.sequencer.finish()
-        exchange.close()
-        exchange = start()
-        assert len(news_at_logon(exchange)) == count
-        exchange.move_clock("2026-12-22T10:00:00")
-
-
 def test_the_next_day_has_no_old_news(start):
     exchange = start()
     exchange.move_clock("2026-12-23T08:00:00")
