@@ -7,6 +7,8 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from datetime import date
+from decimal import Decimal
 from importlib.util import find_spec
 
 import pytest
@@ -16,6 +18,7 @@ from support.files import ROOT
 from support.requests import TIME, VERSIONS, cancel, market_data, replace
 from vnxsim.core import commands
 from vnxsim.gateway.dictionary import dictionary_for
+from vnxsim.rules.instrument import Action
 from vnxsim.rules.refusal import Code, Refusal
 
 pytestmark = pytest.mark.skipif(not find_spec("quickfix"), reason="needs the quickfix extra")
@@ -29,7 +32,7 @@ CHPG2601,HOSE,1500,warrant,,,HPG,4,23000,2026-12-24
 SHS,HNX,15000,stock,,,,,,
 """
 SESSION_TYPES = {"0", "1", "2", "3", "4", "5", "A"}
-APPLICATION_TYPES = {"8", "9", "j", "W", "X", "Y", "d", "f", "h"}
+APPLICATION_TYPES = {"8", "9", "j", "W", "X", "Y", "d", "f", "h", "B"}
 FROM_FIX_44 = {"r", "y", "AE", "AR", "6"}
 # A message, and the tag for which a stock dictionary refuses it.
 FAULTS = [
@@ -144,7 +147,7 @@ def bridge_on(rig, tmp_path):
 
         def connect(version):
             sessions = {
-                "BROKER1": f'version = "{version}"',
+                "BROKER1": f'news = true\nversion = "{version}"',
                 "BROKER2": "",
                 "COPY": f'version = "{version}"\nrole = "drop-copy"\nrate_limit = 5',
             }
@@ -268,6 +271,8 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     bridge.order("atc", "HPG", "40=5" if version == "FIX.4.2" else "40=1|59=7", side=2)
     bridge.rig.move_clock("14:45")
     bridge.order("plo", "SHS", "40=1|386=1|336=6")
+    dividend = Action("HPG", date(2026, 12, 22), "cash_dividend", Decimal(1000))
+    bridge.rig.submit(commands.AddAction(dividend))
     bridge.rig.move_clock("2026-12-24T09:00:00")
     bridge.probe()
     assert [message for message in bridge.theirs if message[35] in "3j"] == []
