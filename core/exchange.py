@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import advertisements, commands, deals, listings, operations, orders, schedule
+from . import advertisements, commands, deals, orders
 from .commands import Step
+from .controls import instruments
+from .days import listings, schedule
 from .events import Event
 from .state import State
 
@@ -12,7 +14,7 @@ _NEVER = 2**63
 
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Configure: listings.configure,
-    commands.Revise: operations.revise,
+    commands.Revise: instruments.revise,
     commands.Advance: lambda _state, _command: None,
     commands.NewOrder: orders.enter,
     commands.CancelOrder: orders.cancel,
@@ -22,13 +24,13 @@ _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.AnswerDeal: deals.answer,
     commands.WithdrawDeal: deals.withdraw,
     commands.Advertise: advertisements.advertise,
-    commands.Halt: operations.halt,
-    commands.Resume: operations.resume,
-    commands.Override: operations.override,
-    commands.AddInstrument: operations.add_instrument,
-    commands.AddAction: operations.add_action,
-    commands.WithdrawAction: operations.withdraw_action,
-    commands.Delist: operations.delist,
+    commands.Halt: instruments.halt,
+    commands.Resume: instruments.resume,
+    commands.Override: instruments.override,
+    commands.AddInstrument: instruments.add_instrument,
+    commands.AddAction: instruments.add_action,
+    commands.WithdrawAction: instruments.withdraw_action,
+    commands.Delist: instruments.delist,
 }
 # These can bring a timetable into use, and with it an earlier phase change.
 _RESCHEDULING = frozenset({commands.Configure, commands.AddInstrument})

@@ -4,12 +4,11 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from ..rules.instrument import Instrument
-from ..rules.instrument_checks import action_fault, instrument_fault, price_fault
-from ..rules.refusal import Code, Refusal
-from ..rules.session_checks import unknown_symbol
-from .actions import add_actions, record_past_actions
-from .commands import (
+from ...rules.instrument import Instrument
+from ...rules.instrument_checks import action_fault, instrument_fault, price_fault
+from ...rules.refusal import Code, Refusal
+from ...rules.session_checks import unknown_symbol
+from ..commands import (
     AddAction,
     AddInstrument,
     Delist,
@@ -19,15 +18,16 @@ from .commands import (
     Revise,
     WithdrawAction,
 )
-from .days import move_limits, underlyings_first, update_standing
-from .events import ActionWithdrawn, CommandRefused
-from .execution import expire_orders
-from .halts import follow_halts, halt_followed, set_halt
-from .listings import list_instruments
-from .revisions import Correction
-from .room import return_spent_room
-from .security import Security
-from .state import State
+from ..days.actions import add_actions, record_past_actions
+from ..days.halts import follow_halts, halt_followed, set_halt
+from ..days.listings import list_instruments
+from ..days.open_close import move_limits, underlyings_first, update_standing
+from ..events import ActionWithdrawn, CommandRefused
+from ..execution import expire_orders
+from ..revisions import Correction
+from ..room import return_spent_room
+from ..security import Security
+from ..state import State
 
 _NARROWEST_BAND = Decimal("0.000001")
 

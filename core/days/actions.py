@@ -7,15 +7,15 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
-from ..rules.instrument import Action
-from ..rules.order import LARGEST_ROOM
-from ..rules.prices import adjusted_terms, ex_rights_reference, share_growth
-from ..rules.ticks import Exact
-from .events import ExRights, WarrantAdjusted
-from .revisions import Correction
-from .room import change_room
-from .security import Security
-from .state import State
+from ...rules.instrument import Action
+from ...rules.order import LARGEST_ROOM
+from ...rules.prices import adjusted_terms, ex_rights_reference, share_growth
+from ...rules.ticks import Exact
+from ..events import ExRights, WarrantAdjusted
+from ..revisions import Correction
+from ..room import change_room
+from ..security import Security
+from ..state import State
 
 _EX_DATE = attrgetter("ex_date")
 

@@ -1,11 +1,11 @@
 """Halts. A security stands still for a halt of its own, or for its underlying's."""
 
-from .auction import uncross
-from .days import move_limits, underlyings_first
-from .events import StandingChanged
-from .revisions import Correction
-from .security import Security
-from .state import State
+from ..auction import uncross
+from ..events import StandingChanged
+from ..revisions import Correction
+from ..security import Security
+from ..state import State
+from .open_close import move_limits, underlyings_first
 
 
 def set_halt(state: State, security: Security, *, halted: bool) -> None:

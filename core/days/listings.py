@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from ..rules.instrument import Instrument
+from ...rules.instrument import Instrument
+from ..commands import Configure
+from ..revisions import Correction
+from ..security import Security
+from ..state import State
 from .actions import add_actions, record_past_actions
-from .commands import Configure
-from .days import open_day, underlyings_first, update_standing
 from .halts import follow_halts, set_halt
-from .revisions import Correction
-from .security import Security
-from .state import State
+from .open_close import open_day, underlyings_first, update_standing
 
 
 def configure(state: State, command: Configure) -> None:

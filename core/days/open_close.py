@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from ..rules.order_checks import check_band
-from ..rules.prices import (
+from ...rules.order_checks import check_band
+from ...rules.prices import (
     Limits,
     band_limits,
     first_warrant_reference,
     warrant_limits,
     warrant_payout,
 )
+from ..events import DayClosed, LimitsSet, StandingChanged, WarrantSettled
+from ..execution import cancel_resting, expire_orders
+from ..revisions import Correction
+from ..security import Security
+from ..state import State
 from .actions import go_ex_rights
-from .events import DayClosed, LimitsSet, StandingChanged, WarrantSettled
-from .execution import cancel_resting, expire_orders
-from .revisions import Correction
-from .security import Security
-from .state import State
 
 _CLOSES_KEPT = 30
 

@@ -1,17 +1,17 @@
 """What time alone brings about: phase changes, auctions, the close and the next day."""
 
-from ..rules.times import DAY_S, SECOND_NS
-from ..rules.timetable import Slot
-from . import deals, room
-from .auction import end_auction, uncross
-from .blotter import Blotter
-from .days import close_day, open_day, underlyings_first, update_standing
-from .events import DayStarted, PhaseChanged
+from ...rules.times import DAY_S, SECOND_NS
+from ...rules.timetable import Slot
+from .. import deals, room
+from ..auction import end_auction, uncross
+from ..blotter import Blotter
+from ..events import DayStarted, PhaseChanged
+from ..market import Market, Segment
+from ..revisions import Correction
+from ..state import Negotiation, State
 from .halts import follow_halts
 from .listings import adopt_next_setup
-from .market import Market, Segment
-from .revisions import Correction
-from .state import Negotiation, State
+from .open_close import close_day, open_day, underlyings_first, update_standing
 
 
 def next_due_ns(state: State) -> int:
