@@ -23,6 +23,7 @@ class SessionIndex(Struct):
     next_in: int = 1
     next_out: int = 1
     marks: list[tuple[int, Position]] = []  # a sent number, and the batch that holds it
+    last_news: str = ""  # the headline of the latest News that it was sent
 
     def update(self, numbers: Numbers, batch: Position) -> None:
         if numbers.epoch != self.epoch:
@@ -52,7 +53,7 @@ class SessionStore:
         self.name, self.index = name, index
         self.next_in, self.next_out = index.next_in, index.next_out
         self._epoch = index.epoch
-        self.last_news = ""
+        self.last_news = index.last_news
         self._data, self._add = data, batch.append
         self._changed, self._is_changed = changed, False
 
@@ -77,7 +78,7 @@ class SessionStore:
         self._add(Note(self.name, kind, text))
 
     def note_news(self, headline: str) -> None:
-        self.last_news = headline
+        self.last_news = self.index.last_news = headline
         self.note("news", headline)
 
     def reset(self) -> None:

@@ -10,7 +10,7 @@ from ..core.image import restore
 from ..log import log
 from . import layout, seals, snapshots
 from .disk import Disk
-from .entries import ClockSpeed, Entry, Numbers, Run
+from .entries import ClockSpeed, Entry, Note, Numbers, Run
 from .layout import DamageError, DivergenceError, JournalError, Position
 from .message_store import SessionIndex
 from .rerun import Rerun
@@ -137,6 +137,8 @@ def _run_tail(data: Path, state: Recovered) -> None:
 def _take(summary: Summary, entry: Entry) -> None:
     if type(entry) is Numbers:
         summary.sessions.setdefault(entry.session, SessionIndex()).update(entry, summary.position)
+    elif type(entry) is Note and entry.kind == "news":
+        summary.sessions.setdefault(entry.session, SessionIndex()).last_news = entry.text
     elif type(entry) is ClockSpeed:
         summary.speed = entry.speed
     elif type(entry) is Run and entry.action == "start":

@@ -38,7 +38,7 @@ class _Payload(Payload):
 
 
 _DECODER = msgspec.msgpack.Decoder(_Payload)
-_PASSED_OVER = frozenset({_Received, _Sent, Resent, Note})
+_PASSED_OVER = frozenset({_Received, _Sent, Resent})
 
 
 class Rerun:
@@ -54,7 +54,7 @@ class Rerun:
         self._expected: list[Event] = []  # what the step gave that is still to be met, last first
 
     def take(self, record: RawRecord) -> list[Entry]:
-        """Returns the entries that the core has no part in: numbers, runs and clock speeds."""
+        """Returns the entries that the core has no part in: numbers, notes, runs and the like."""
         payload = record.decode(_DECODER)
         self.time_ns = payload.time_ns
         others: list[Entry] = []
