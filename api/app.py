@@ -8,16 +8,16 @@ from aiohttp import web
 
 from ..config.configuration import is_loopback
 from ..server.runtime import Server
-from . import clock_routes, operator_routes, page, reading_routes
 from .archive import Archive
 from .connections import HttpListener
+from .exchange_view import SOURCE, Source
 from .guards import add_security_headers, guard
 from .json_api import LARGEST_BODY, ApiError, errors_as_json
 from .live import SERVER, Live
-from .lives import Lives
-from .metrics import Metrics
-from .scene import SOURCE, Source
-from .stream import Stream
+from .routes import clock_routes, operator_routes, page, reading_routes
+from .routes.metrics import Metrics
+from .routes.order_life_routes import Lives
+from .routes.stream import Stream
 
 _CHANGING_ROUTES = (*clock_routes.routes, *operator_routes.routes)
 _SHUTDOWN_WAIT_S = 1

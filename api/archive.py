@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ..journal.layout import JournalError
 from ..journal.scanner import Progress
 from ..rules.times import format_time
+from .exchange_view import Moment, Scene
+from .history.playback import Limit, Playback
 from .json_api import ApiError, read_time
-from .playback import Limit, Playback
-from .scene import Moment, Scene
 
 _MOST_BOOKMARKS = 32
 _SCENES_KEPT = 3

@@ -1,13 +1,13 @@
 """A FIX message as people read it: field names, and the names of their values."""
 
-from ..gateway import tags as tag
-from ..gateway.dictionary import Dictionary, dictionary_for
-from ..gateway.fields import split_fields
-from ..gateway.message import SOH
-from ..gateway.versions import BEGIN_STRINGS
+from ..gateway.wire import tags as tag
+from ..gateway.wire.dictionary import Dictionary, dictionary_for
+from ..gateway.wire.fields import split_fields
+from ..gateway.wire.message import SOH
+from ..gateway.wire.versions import BEGIN_STRINGS
 from ..journal.text import readable, readable_message
 from ..rules.times import format_time
-from .message_log import Line
+from .history.message_log import Line
 
 
 def describe_line(line: Line) -> dict[str, object]:

@@ -8,9 +8,9 @@ from aiohttp import web
 
 from ..core.exchange import Exchange
 from ..core.security import Security
-from ..gateway.message import to_wire
+from ..gateway.wire.message import to_wire
 from ..rules.session_checks import unknown_symbol
-from .history import History
+from .history.recent import History
 from .json_api import Form, refused
 
 

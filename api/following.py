@@ -13,7 +13,7 @@ from ..journal.layout import START, JournalError, Position
 from ..journal.scanner import Scanner
 from ..rules.times import DAY_NS
 from ..server.sequencer import Sequencer
-from .history import History
+from .history.recent import History
 
 _SLICE_S = 0.002
 # While the exchange is busy, reading gives way to it for this long after each slice.

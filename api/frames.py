@@ -8,8 +8,8 @@ from ..core.security import Security
 from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
 from . import quotes
 from .decoding import describe_line
-from .message_log import Filter, MessageLog
-from .scene import Moment, Scene
+from .exchange_view import Moment, Scene
+from .history.message_log import Filter, MessageLog
 from .timeline import describe_status, describe_totals
 
 _BOARD_LEVELS = 3

@@ -4,9 +4,9 @@ import msgspec
 from aiohttp import web
 
 from ..server.runtime import Server
+from .exchange_view import Moment, Scene
 from .following import Follower
 from .json_api import ApiError
-from .scene import Moment, Scene
 
 SERVER = web.AppKey("server", Server)
 

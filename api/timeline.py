@@ -8,7 +8,7 @@ from ..core.exchange import Exchange
 from ..core.market import Market
 from ..rules.times import SECOND_NS, clock_face, format_time, to_ns
 from ..rules.timetable import Slot
-from .scene import Scene
+from .exchange_view import Scene
 
 
 def describe_status(scene: Scene) -> dict[str, object]:

@@ -6,10 +6,10 @@ from msgspec import Struct
 
 from ..core.commands import Step
 from ..core.events import Deal, DealEnded, DealExecuted, DealProposed
-from ..gateway.fields import first_values
-from .entries import Received, Sent
-from .reader import Item, items, tags_of
-from .scanner import Progress
+from ..gateway.wire.fields import first_values
+from ..journal.entries import Received, Sent
+from ..journal.reader import Item, items, tags_of
+from ..journal.scanner import Progress
 from .trace import Happening, event_happening, message_happening, spellings
 
 _DEAL_ID, _MSG_TYPE = "818", "35"

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 
 import msgspec
 
+from ..journal.text import printable, readable_message
 from ..rules.times import to_datetime
 from .tables import ColumnType, Row
-from .text import printable, readable_message
 
 Columns = Mapping[str, ColumnType]
 Writer = Callable[[Columns, Iterable[Row], BinaryIO], None]

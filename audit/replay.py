@@ -7,11 +7,11 @@ from pathlib import Path
 from ..core.events import DayStarted, Event, Trade
 from ..core.exchange import Exchange
 from ..core.image import Image, capture
+from ..journal import snapshots
+from ..journal.event_check import Rerun, difference
+from ..journal.layout import DivergenceError, Position
+from ..journal.scanner import Progress, Scanner
 from ..rules.order import Order
-from . import snapshots
-from .layout import DivergenceError, Position
-from .rerun import Rerun, difference
-from .scanner import Progress, Scanner
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import msgspec
 
 from ..core import events
 from ..core.commands import Step
-from ..gateway.fields import first_values
+from ..gateway.wire.fields import first_values
+from ..journal.entries import Received, Resent, Sent
+from ..journal.reader import EVENT_TYPES, as_dict, items, orders_in, tags_of
+from ..journal.scanner import Progress
+from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.refusal import Refusal
-from .entries import Received, Resent, Sent
-from .reader import EVENT_TYPES, as_dict, items, orders_in, tags_of
-from .scanner import Progress
-from .text import readable
 
 # A time is in nanoseconds, and a total can pass 64 bits. Any value may be None.
 ColumnType = Literal["integer", "total", "text", "time", "date", "json", "fix"]

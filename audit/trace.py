@@ -9,14 +9,14 @@ from msgspec import Struct
 
 from ..core.commands import CancelOrder, NewOrder, ReplaceOrder, Step
 from ..core.events import ChangeRefused
-from ..gateway.fields import first_values
+from ..gateway.wire.fields import first_values
+from ..journal.entries import Received, Resent, Sent
+from ..journal.reader import Item, items, orders_in
+from ..journal.scanner import Progress
+from ..journal.text import readable, readable_message
 from ..rules.order import Order
 from ..rules.times import date_of
-from .entries import Received, Resent, Sent
 from .narration import narrate
-from .reader import Item, items, orders_in
-from .scanner import Progress
-from .text import readable, readable_message
 
 _CL_ORD_ID, _MSG_SEQ_NUM, _MSG_TYPE, _ORDER_ID, _REF_SEQ_NUM = "11", "34", "35", "37", "45"
 _REQUESTS, _STATUS_REQUEST, _REPORTS, _REJECTS = ("D", "F", "G"), "H", ("8", "9"), ("3", "j")

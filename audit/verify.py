@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import layout, snapshots
-from .layout import Position
-from .scanner import Progress, Scanner
+from ..journal import layout, snapshots
+from ..journal.layout import Position
+from ..journal.scanner import Progress, Scanner
 
 
 @dataclass

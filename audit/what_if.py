@@ -12,14 +12,14 @@ from msgspec.structs import replace
 from ..core import events
 from ..core.commands import Advance, Configure, Step
 from ..core.exchange import Exchange
+from ..journal.layout import JournalError
+from ..journal.reader import EVENT_TYPES, orders_in
+from ..journal.scanner import Progress, Scanner
+from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.rulebook import Rulebook
 from ..rules.times import date_of
-from .layout import JournalError
 from .narration import terms
-from .reader import EVENT_TYPES, orders_in
-from .scanner import Progress, Scanner
-from .text import readable
 
 
 class Change(NamedTuple):

@@ -53,7 +53,7 @@ def write_journal(folder: Path, orders: int, flow: str) -> tuple[float, float]:
     import structlog
 
     from vnxsim.config.configuration import load_configuration
-    from vnxsim.gateway.message import frame, timestamp
+    from vnxsim.gateway.wire.message import frame, timestamp
     from vnxsim.journal.disk import Disk
     from vnxsim.server.startup import assemble, built_in_acceptor
 

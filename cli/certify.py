@@ -52,10 +52,10 @@ def certify(
     import time
 
     from ..config.errors import ConfigError
-    from ..config.rulebook_files import load_rulebook
+    from ..config.rulebook_readers.rulebook_files import load_rulebook
     from ..conformance.certification.options import Options
     from ..journal.layout import JournalError
-    from .certifying import examine, print_checklist
+    from .certify_until_marked import examine, print_checklist
 
     with bad_input(ConfigError, JournalError):
         options = Options(

@@ -34,8 +34,8 @@ def clock(
     ] = "",
 ) -> None:
     """Move a running exchange's clock, or show it."""
+    from ..api.remote import Remote, RemoteError
     from ..config.settings import HttpSettings
-    from ..console.remote import Remote, RemoteError
     from .ready import announced_port
 
     if data is not None and port is not None:

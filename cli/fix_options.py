@@ -10,7 +10,7 @@ from .exits import fail
 if TYPE_CHECKING:
     from ssl import SSLContext
 
-    from ..gateway.versions import Version
+    from ..gateway.wire.versions import Version
 
 Password = Annotated[str, typer.Option(envvar="VNXSIM_PASSWORD", help="The session's password.")]
 FixVersion = Annotated[str, typer.Option("--fix-version", help="4.2, 4.4 or 5.0SP2.")]
@@ -22,7 +22,7 @@ TlsCa = Annotated[
 
 
 def fix_version(written: str) -> "Version":
-    from ..gateway.versions import BEGIN_STRINGS
+    from ..gateway.wire.versions import BEGIN_STRINGS
 
     for version in BEGIN_STRINGS:
         if written.upper() in (version, version.removeprefix("FIX.")):

@@ -46,7 +46,7 @@ def _contents() -> dict[str, bytes]:
     import time
 
     from ..config.configuration import SAMPLE_INSTRUMENTS, demonstration
-    from ..gateway.quickfix_dictionaries import stock_dictionaries
+    from ..gateway.quickfix.dictionaries import stock_dictionaries
 
     def filled(name: str, **values: str) -> bytes:
         text = (_TEMPLATES / name).read_text(encoding="utf-8")

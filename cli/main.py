@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from . import audit, certify, clock, init, rulebooks, scenario, send, serve, view
+from . import certify, clock, init, rulebooks, scenario, send, serve
+from .audit import commands as audit
+from .audit import view
 
 app = typer.Typer(
     help="A simulator of Vietnam's stock exchanges (HOSE, HNX, UPCoM) with a FIX gateway.",

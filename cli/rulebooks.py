@@ -27,9 +27,9 @@ def rulebooks(
 ) -> None:
     """List the rulebooks, or show one with its sources and assumptions."""
     from ..config.errors import ConfigError
-    from ..config.rulebook_description import describe
-    from ..config.rulebook_files import load_rulebook, shipped_names
-    from .audit_reading import say
+    from ..config.rulebook_readers.rulebook_description import describe
+    from ..config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
+    from .audit.reading import say
 
     if name is None:
         for each in shipped_names():
@@ -66,11 +66,11 @@ def limits(
     ] = False,
 ) -> None:
     """Print each instrument's reference, ceiling and floor as CSV."""
+    from ..audit.export import Columns, write_csv
     from ..config.day_limits import day_limits
     from ..config.errors import ConfigError
-    from ..config.instruments_file import read_instruments
-    from ..config.rulebook_files import load_rulebook
-    from ..journal.export import Columns, write_csv
+    from ..config.rulebook_readers.rulebook_files import load_rulebook
+    from ..config.table_readers.instruments_file import read_instruments
 
     notes: list[str] = []
     with bad_input(ConfigError):

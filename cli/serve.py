@@ -39,7 +39,7 @@ def serve(
     from ..server.event_loop import run
     from ..server.journalled_settings import configuration_for
     from ..server.listening import PortError
-    from .serving import serve_until_stopped
+    from .serve_until_stopped import serve_until_stopped
 
     if config is None and Path("vnxsim.toml").is_file():
         log.warning("vnxsim.toml is not read; to use it, give --config vnxsim.toml")

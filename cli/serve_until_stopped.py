@@ -5,8 +5,8 @@ import sys
 from contextlib import AsyncExitStack
 from pathlib import Path
 
+from ..api.app import serving_http
 from ..config.configuration import Configuration
-from ..console.app import serving_http
 from ..server.event_loop import interrupted
 from ..server.listening import listen
 from ..server.runtime import Server

@@ -1,1 +1,1 @@
-"""Shipped rulebooks and samples, and the readers of users' files."""
+"""Settings, and the data that ships: rulebooks, samples and templates."""

@@ -17,12 +17,12 @@ from ..rules.instrument import Action, Instrument
 from ..rules.rulebook import Rulebook
 from ..rules.times import date_of, parse_time
 from ..rules.trading_days import Calendar
-from .actions_file import read_actions
 from .errors import ConfigError, shown
-from .instruments_file import read_instruments
 from .public_holidays import public_holidays
-from .rulebook_files import load_rulebook
+from .rulebook_readers.rulebook_files import load_rulebook
 from .settings import BotSettings, ClockSettings, Settings
+from .table_readers.actions_file import read_actions
+from .table_readers.instruments_file import read_instruments
 from .toml_files import read_toml
 
 SAMPLE_INSTRUMENTS = Path(__file__).parent / "samples" / "instruments.csv"

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from ..gateway.versions import CANCEL_REQUEST, NEW_ORDER, REPLACE_REQUEST, Version
+from ..gateway.wire.versions import CANCEL_REQUEST, NEW_ORDER, REPLACE_REQUEST, Version
 from ..rules.order import Side
 from . import requests
 from .following import FollowedOrder, Follower, Listener

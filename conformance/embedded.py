@@ -68,7 +68,7 @@ class Embedded:
         await self.server.start()
 
     async def _serve_http(self) -> int:
-        from ..console.app import serving_http
+        from ..api.app import serving_http
 
         listener = self._running.enter_context(listen("127.0.0.1", 0, "http"))
         await self._running.enter_async_context(serving_http(self.server, listener))

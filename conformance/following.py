@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..gateway import tags as tag
-from ..gateway.versions import EXECUTION_REPORT
+from ..gateway.wire import tags as tag
+from ..gateway.wire.versions import EXECUTION_REPORT
 from .report import Report
 from .requests import Terms
 

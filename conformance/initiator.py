@@ -6,10 +6,10 @@ import time
 from collections import deque
 from dataclasses import dataclass, field
 
-from ..gateway import tags as tag
-from ..gateway.framing import Garbled
-from ..gateway.message import SOH, checksum, timestamp, to_wire
-from ..gateway.versions import (
+from ..gateway.wire import tags as tag
+from ..gateway.wire.framing import Garbled
+from ..gateway.wire.message import SOH, checksum, timestamp, to_wire
+from ..gateway.wire.versions import (
     APPL_VER_ID_50SP2,
     BEGIN_STRINGS,
     HEARTBEAT,

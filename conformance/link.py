@@ -6,10 +6,10 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from ..gateway.dictionary import dictionary_for
-from ..gateway.fields import split_fields
-from ..gateway.framing import Framer, Garbled
-from ..gateway.versions import Version
+from ..gateway.wire.dictionary import dictionary_for
+from ..gateway.wire.fields import split_fields
+from ..gateway.wire.framing import Framer, Garbled
+from ..gateway.wire.versions import Version
 from .report import Report
 
 

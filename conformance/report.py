@@ -2,9 +2,9 @@
 
 import re
 
-from ..gateway import tags as tag
-from ..gateway.dialect import SIDES
-from ..gateway.versions import (
+from ..gateway.desks.dialect import SIDES
+from ..gateway.wire import tags as tag
+from ..gateway.wire.versions import (
     BUSINESS_REJECT,
     CANCEL_REJECT,
     EXECUTION_REPORT,

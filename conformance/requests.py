@@ -4,12 +4,12 @@ import re
 import time
 from dataclasses import dataclass
 
-from ..gateway import tags as tag
-from ..gateway.deal_requests import CONTRA_FIRM, TARGET_FIRM
-from ..gateway.dialect import AFTER_HOURS, NO_ORDER_ID, SIDE_CODES, order_type_codes
-from ..gateway.dictionary import dictionary_for
-from ..gateway.message import SOH, timestamp
-from ..gateway.versions import Version
+from ..gateway.desks.deals.deal_requests import CONTRA_FIRM, TARGET_FIRM
+from ..gateway.desks.dialect import AFTER_HOURS, NO_ORDER_ID, SIDE_CODES, order_type_codes
+from ..gateway.wire import tags as tag
+from ..gateway.wire.dictionary import dictionary_for
+from ..gateway.wire.message import SOH, timestamp
+from ..gateway.wire.versions import Version
 from ..rules.order import OrderType, Side
 from .vocabulary import Fields, tag_of
 

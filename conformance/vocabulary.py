@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cache
 
 from ..config.errors import suggest
-from ..gateway.dictionary import FieldSpec, dictionary_for
-from ..gateway.message import SECRET_TAGS
-from ..gateway.versions import Version
+from ..gateway.wire.dictionary import FieldSpec, dictionary_for
+from ..gateway.wire.message import SECRET_TAGS
+from ..gateway.wire.versions import Version
 from ..journal.text import printable, readable
 
 Fields = list[tuple[int, str]]

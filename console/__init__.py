@@ -1,1 +1,1 @@
-"""The HTTP routes and the web page."""
+"""The page's own files."""

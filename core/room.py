@@ -28,7 +28,9 @@ def return_spent_room(state: State, security: Security) -> None:
     coming = {
         "PLO" in phase.orders for phase in security.rules.phases if phase.end_s > state.second
     }
-    spent = tuple(kind for kind in _RESTING_TYPES if (kind == "PLO") not in coming)
+    spent: tuple[OrderType, ...] = tuple(
+        kind for kind in _RESTING_TYPES if (kind == "PLO") not in coming
+    )
     if spent != security.history.spent_types:
         books = security.books if "LO" in spent else (security.post_close,)
         orders = (order for book in books for order in book.bids.orders())

@@ -1,1 +1,1 @@
-"""FIX: framing, sessions, and the translation to commands and from events."""
+"""FIX, from bytes through sessions to the desks that turn messages into commands."""

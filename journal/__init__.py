@@ -1,1 +1,1 @@
-"""The hash-chained log, snapshots, replay and audit."""
+"""The hash-chained log: writing, scanning, snapshots and recovery."""

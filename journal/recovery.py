@@ -11,9 +11,9 @@ from ..log import log
 from . import layout, seals, snapshots
 from .disk import Disk
 from .entries import ClockSpeed, Entry, Note, Numbers, Run
+from .event_check import Rerun
 from .layout import DamageError, DivergenceError, JournalError, Position
 from .message_store import SessionIndex
-from .rerun import Rerun
 from .scanner import Scanner
 from .seals import Seal
 from .snapshots import SnapshotError, Summary

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..config.configuration import Configuration
-from ..gateway.acceptor import Acceptor
-from ..gateway.quickfix_dictionaries import stock_dictionaries
+from ..gateway.quickfix.dictionaries import stock_dictionaries
+from ..gateway.sessions.acceptor import Acceptor
 from .access import refuse_setting
 from .startup import GatewayFactory, built_in_acceptor, make_acceptor
 
@@ -28,8 +28,8 @@ def acceptor_factory(configuration: Configuration) -> GatewayFactory[Acceptor]:
             "fix.engine: the quickfix module is installed, but not its dictionaries; put "
             f"QuickFIX's FIX44.xml and the others in {Path(sys.prefix, 'share', 'quickfix')}",
         )
-    from ..gateway.quickfix_acceptor import QuickFixAcceptor
-    from ..gateway.quickfix_binding import is_recent
+    from ..gateway.quickfix.acceptor import QuickFixAcceptor
+    from ..gateway.quickfix.binding import is_recent
 
     if not is_recent():
         refuse_setting(configuration, "fix.engine: the quickfix module must be 1.16 or later")

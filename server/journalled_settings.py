@@ -8,7 +8,7 @@ import msgspec
 
 from ..config.configuration import Configuration, demonstration, load_configuration
 from ..config.errors import ConfigError
-from ..config.rulebook_files import load_rulebook, shipped_names
+from ..config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from ..config.settings import Settings
 from ..journal.recovery import latest_configuration
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..gateway.connection import LOGON_WAIT_S
+from ..gateway.sessions.connection import LOGON_WAIT_S
 from ..log import log
 
 MOST_HANDSHAKES = 1000

@@ -11,11 +11,11 @@ from typing import TypeVar
 from ..config.configuration import Configuration
 from ..core.commands import Command
 from ..core.events import Event
-from ..gateway.acceptor import Acceptor
-from ..gateway.conversation import LOGOUT_WAIT_S
-from ..gateway.faults import Fault, FaultError
-from ..gateway.session import SessionStatus
-from ..gateway.sockets import FixProtocol
+from ..gateway.sessions.acceptor import Acceptor
+from ..gateway.sessions.conversation import LOGOUT_WAIT_S
+from ..gateway.sessions.faults import Fault, FaultError
+from ..gateway.sessions.session import SessionStatus
+from ..gateway.sessions.sockets import FixProtocol
 from ..journal.disk import Disk
 from ..journal.lock import FolderLock
 from ..rules.times import DAY_NS

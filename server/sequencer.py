@@ -9,7 +9,7 @@ from typing import Protocol
 from ..core.commands import Advance, Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
-from ..gateway.ports import Desks
+from ..gateway.sessions.protocols import Desks
 from ..journal.entries import ClockSpeed, Entry, Run
 from ..journal.log import Journal
 from ..journal.snapshotter import Snapshotter

@@ -13,9 +13,9 @@ from ..config.configuration import Configuration
 from ..config.settings import Settings
 from ..core.commands import CancelAll, Configure, Revise
 from ..core.revisions import REVISION, corrections_in
-from ..gateway.acceptor import Acceptor
-from ..gateway.application import Application
-from ..gateway.ports import Profile
+from ..gateway.desks.application import Application
+from ..gateway.sessions.acceptor import Acceptor
+from ..gateway.sessions.protocols import Profile
 from ..journal.disk import Disk
 from ..journal.entries import Run
 from ..journal.log import Journal

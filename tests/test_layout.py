@@ -1,23 +1,30 @@
 import ast
 import re
+import tomllib
 
 import pytest
 
 from support.files import ROOT
 
-ROWS = [
-    {"cli"},
-    {"console", "conformance"},
-    {"server"},
-    {"journal"},
-    {"gateway", "config"},
-    {"core"},
-    {"rules"},
-    {"log"},
-]
-# The one import within a row: the pytest fixture's exchange serves the HTTP API too.
-ACROSS = {"conformance": ["vnxsim", "console", "app", "serving_http"]}
-FOLDERS = sorted(set().union(*ROWS))
+# Under each folder, its subfolders from the top down. One imports only from those after it.
+ORDER = {
+    "": "cli conformance api console server audit gateway journal config core rules log",
+    "api": "routes history",
+    "cli": "audit",
+    "config": "table_readers rulebook_readers",
+    "conformance": "certification script",
+    "core": "controls days",
+    "gateway": "desks quickfix sessions wire",
+    "gateway/desks": "orders deals market",
+    "server": "controls bots",
+}
+MOST_MODULES = 22
+PACKAGES = sorted(
+    path.parent.relative_to(ROOT).as_posix()
+    for top in ORDER[""].split()
+    for path in {*(ROOT / top).rglob("*.py")}
+    if path == min(path.parent.glob("*.py"))
+)
 IMPURE = {
     "asyncio",
     "io",
@@ -45,12 +52,27 @@ def imports(folder):
                 yield from ([*module, alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_a_folder_imports_only_from_rows_below_it(folder):
-    row = next(index for index, names in enumerate(ROWS) if folder in names)
-    ours = (name for name in imports(folder) if name[0] == "vnxsim" and len(name) > 1)
-    used = {name[1] for name in ours if name != ACROSS.get(folder)}
-    assert used <= {folder}.union(*ROWS[row + 1 :])
+@pytest.mark.parametrize("folder", PACKAGES)
+def test_a_folder_imports_only_from_the_folders_after_it(folder):
+    *parents, name = folder.split("/")
+    order, depth = ORDER["/".join(parents)].split(), len(parents) + 1
+    beside = (each for each in imports(folder) if each[:depth] == ["vnxsim", *parents])
+    assert not {each[depth] for each in beside if len(each) > depth} & {*order[: order.index(name)]}
+
+
+@pytest.mark.parametrize("folder", PACKAGES)
+def test_a_folder_says_its_job_and_stays_small(folder):
+    assert ast.get_docstring(ast.parse((ROOT / folder / "__init__.py").read_text(encoding="utf-8")))
+    assert len(list((ROOT / folder).glob("[!_]*.py"))) <= MOST_MODULES
+
+
+def test_every_folder_is_installed_and_type_checked():
+    tools = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]
+    names = [f"vnxsim.{folder.replace('/', '.')}" for folder in PACKAGES]
+    assert sorted(tools["setuptools"]["packages"]) == ["vnxsim", *names]
+    tops = {path.parent.name for path in ROOT.glob("*/__init__.py")}
+    assert tops | {"log"} == set(ORDER[""].split())
+    assert tops | {path.name for path in ROOT.glob("*.py")} == set(tools["basedpyright"]["include"])
 
 
 @pytest.mark.parametrize("folder", ["core", "rules"])
@@ -60,7 +82,7 @@ def test_the_engine_has_no_io_clock_or_randomness(folder):
 
 @pytest.mark.parametrize("folder", ["core", "rules"])
 def test_the_engine_names_no_market_or_rulebook(folder):
-    for path in (ROOT / folder).glob("*.py"):
+    for path in (ROOT / folder).rglob("*.py"):
         assert not re.search(r"(?i)\b(hose|hsx|hnx|upcom)\b", path.read_text(encoding="utf-8")), (
             path
         )

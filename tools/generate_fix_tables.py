@@ -1,4 +1,4 @@
-"""Write gateway/tables/*.json: the FIX standard's tags, types and enumerations, in compact form.
+"""Write gateway/wire/tables/*.json: the FIX standard's tags, types and enumerations, compactly.
 
 The facts are read from the dictionaries that the `quickfix` package installs:
 
@@ -74,7 +74,7 @@ def one_entry_a_line(sections: dict[str, dict[str, object]]) -> str:
 
 def main() -> None:
     source = Path(sys.prefix, "share", "quickfix")
-    target = Path(__file__).resolve().parent.parent / "gateway" / "tables"
+    target = Path(__file__).resolve().parent.parent / "gateway" / "wire" / "tables"
     for name, supported in SUPPORTED.items():
         table = Table(ElementTree.parse(source / f"{name}.xml").getroot())
         (target / f"{name.lower()}.json").write_text(one_entry_a_line(table.sections(supported)))

@@ -1,4 +1,4 @@
-"""Write docs/fix-tags.md from the table in gateway/instruction_table.py:
+"""Write docs/fix-tags.md from the table in gateway/desks/instruction_table.py:
 
 python tools/generate_fix_tags_page.py
 """
@@ -6,10 +6,10 @@ python tools/generate_fix_tags_page.py
 from pathlib import Path
 from typing import get_args
 
-from vnxsim.gateway.dictionary import dictionary_for
-from vnxsim.gateway.instruction_table import REQUESTS, TABLE, Row
-from vnxsim.gateway.instructions import sorting
-from vnxsim.gateway.versions import Version
+from vnxsim.gateway.desks.instruction_table import REQUESTS, TABLE, Row
+from vnxsim.gateway.desks.instructions import sorting
+from vnxsim.gateway.wire.dictionary import dictionary_for
+from vnxsim.gateway.wire.versions import Version
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "fix-tags.md"
 VERSIONS: tuple[Version, ...] = get_args(Version)

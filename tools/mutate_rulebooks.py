@@ -24,7 +24,7 @@ import msgspec
 import structlog
 
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.rulebook_files import SHIPPED, load_rulebook, shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import SHIPPED, load_rulebook, shipped_names
 from vnxsim.conformance.script import reading
 from vnxsim.conformance.script.steps import Scenario
 from vnxsim.conformance.script.venues import run_here

@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from ..journal.entries import Note, Received, Resent, Sent
-from .json_api import Form
+from ...journal.entries import Note, Received, Resent, Sent
+from ..json_api import Form
 
 LINES_KEPT = 5000
 PROBLEMS_KEPT = 1000  # apart, so that a flood of good orders does not wash a refusal away

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from ..core.commands import Step
-from ..core.exchange import Exchange
-from ..core.image import Image, capture, restore
-from ..journal.entries import ClockSpeed, Entry, Note, Numbers, Payload, Received, Run
-from ..journal.layout import START, Position
-from ..journal.rerun import Rerun
-from ..journal.scanner import Progress, Scanner
-from .history import History
+from ...core.commands import Step
+from ...core.exchange import Exchange
+from ...core.image import Image, capture, restore
+from ...journal.entries import ClockSpeed, Entry, Note, Numbers, Payload, Received, Run
+from ...journal.event_check import Rerun
+from ...journal.layout import START, Position
+from ...journal.scanner import Progress, Scanner
+from .recent import History
 
 
 class Limit(NamedTuple):

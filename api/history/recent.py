@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..core.events import DealExecuted, LimitsSet, Trade
-from ..journal.entries import Entry, Note, Received, Resent, Sent
-from ..journal.stamps import Stamps
+from ...core.events import DealExecuted, LimitsSet, Trade
+from ...journal.entries import Entry, Note, Received, Resent, Sent
+from ...journal.stamps import Stamps
 from .message_log import MessageLog
 from .tape import Print, Tape
 

@@ -6,8 +6,8 @@ from itertools import islice
 
 from msgspec import Struct
 
-from ..rules.order import Board, Side
-from ..rules.times import SECOND_NS, format_time
+from ...rules.order import Board, Side
+from ...rules.times import SECOND_NS, format_time
 
 TRADES_KEPT = 100
 _MOST_POINTS = 240

@@ -5,14 +5,14 @@ from typing import Annotated
 from aiohttp import web
 from msgspec import Meta
 
-from ..config.errors import suggest
-from ..config.settings import FASTEST_CLOCK
-from ..core.market import Market
-from ..rules.refusal import quoted
-from .json_api import ApiError, Form, answer, read_body, read_time
-from .live import SERVER
-from .scene import SOURCE, Moment
-from .timeline import describe_status, next_opening_ns, next_phase_ns
+from ...config.errors import suggest
+from ...config.settings import FASTEST_CLOCK
+from ...core.market import Market
+from ...rules.refusal import quoted
+from ..exchange_view import SOURCE, Moment
+from ..json_api import ApiError, Form, answer, read_body, read_time
+from ..live import SERVER
+from ..timeline import describe_status, next_opening_ns, next_phase_ns
 
 routes = web.RouteTableDef()
 _MILLISECOND_NS = 1_000_000

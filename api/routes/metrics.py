@@ -9,10 +9,10 @@ from typing import Any
 
 from aiohttp import web
 
-from ..core import events
-from ..journal.entries import Entry
-from ..rules.refusal import Code
-from ..server.runtime import Server
+from ...core import events
+from ...journal.entries import Entry
+from ...rules.refusal import Code
+from ...server.runtime import Server
 
 _BOUNDS_US = (25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 250_000, 1_000_000)
 _BOUNDS_NS = tuple(1000 * bound for bound in _BOUNDS_US)

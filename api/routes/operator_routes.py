@@ -5,10 +5,10 @@ from functools import partial
 from aiohttp import web
 from msgspec.structs import asdict
 
-from ..server.controls.control import Control, ControlError
-from ..server.controls.table import CONTROLS
-from .json_api import ApiError, answer, read_body, refused
-from .live import SERVER
+from ...server.controls.control import Control, ControlError
+from ...server.controls.table import CONTROLS
+from ..json_api import ApiError, answer, read_body, refused
+from ..live import SERVER
 
 
 async def _serve(control: Control[...], request: web.Request) -> web.Response:

@@ -7,12 +7,12 @@ from typing import Annotated
 from aiohttp import web
 from msgspec import Meta
 
-from ..journal.trace import Trace, trace
-from ..rules.refusal import quoted
-from ..rules.times import format_time
-from ..server.controls.answers import describe_order
-from .json_api import ApiError, Form, answer, read_query
-from .scene import SOURCE
+from ...audit.trace import Trace, trace
+from ...rules.refusal import quoted
+from ...rules.times import format_time
+from ...server.controls.answers import describe_order
+from ..exchange_view import SOURCE
+from ..json_api import ApiError, Form, answer, read_query
 
 
 class _Wanted(Form, frozen=True):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-_STATIC = Path(__file__).parent / "static"
+_STATIC = Path(__file__).parents[2] / "console" / "static"
 # Not `mimetypes`: on Windows it reads the registry, where .js is often text/plain.
 _TYPES = {
     ".html": "text/html",

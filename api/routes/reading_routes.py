@@ -6,15 +6,15 @@ from typing import Annotated
 from aiohttp import web
 from msgspec import Meta
 
-from ..rules.refusal import quoted
-from ..server.controls.actions import describe_actions
-from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
-from . import quotes
-from .decoding import describe_line
-from .json_api import ApiError, answer, read_query
-from .message_log import Filter
-from .scene import SOURCE, Moment, Scene
-from .timeline import describe_status
+from ...rules.refusal import quoted
+from ...server.controls.actions import describe_actions
+from ...server.controls.answers import CONSOLE_SESSION, describe_instrument
+from .. import quotes
+from ..decoding import describe_line
+from ..exchange_view import SOURCE, Moment, Scene
+from ..history.message_log import Filter
+from ..json_api import ApiError, answer, read_query
+from ..timeline import describe_status
 
 routes = web.RouteTableDef()
 _Limit = Annotated[int, Meta(ge=1, le=1000)]

@@ -7,11 +7,11 @@ from contextlib import suppress
 import msgspec
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from ..journal.layout import JournalError
-from ..log import log
-from .frames import Frames, Watch
-from .json_api import UNEXPECTED, ApiError, error_body, read_json
-from .scene import SOURCE, Source
+from ...journal.layout import JournalError
+from ...log import log
+from ..exchange_view import SOURCE, Source
+from ..frames import Frames, Watch
+from ..json_api import UNEXPECTED, ApiError, error_body, read_json
 
 _PROTOCOL = "vnxsim"
 _PACE_S = 0.2  # between frames, unless the browser turns to something else

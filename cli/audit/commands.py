@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .exits import fail
+from ..exits import fail
 
 commands = typer.Typer()
 
@@ -37,7 +37,7 @@ def verify(
     ] = None,
 ) -> None:
     """Check a journal's hash chain, and print its head."""
-    from .audit_reports import report_verify
+    from .reports import report_verify
 
     report_verify(data, head)
 
@@ -55,7 +55,7 @@ def replay(
     ] = None,
 ) -> None:
     """Run a journal's commands again, and compare every event."""
-    from .audit_reports import report_replay
+    from .reports import report_replay
 
     report_replay(data, until, rulebook or [])
 
@@ -71,7 +71,7 @@ def trace(
     ] = None,
 ) -> None:
     """Show one order's life: FIX in, what the exchange did, FIX out."""
-    from .audit_reports import report_trace
+    from .reports import report_trace
 
     report_trace(data, order, session)
 
@@ -91,7 +91,7 @@ def export(
     ] = False,
 ) -> None:
     """Write an audit table from a journal."""
-    from .audit_export import export_table
+    from .export import export_table
 
     suffix = output.suffix[1:].lower() if output else ""
     if form is None and suffix in ("xlsx", "xls"):

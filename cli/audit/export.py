@@ -9,14 +9,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
-from ..journal.disk import Disk
-from ..journal.export import WRITERS, ExportError
-from ..journal.layout import journal_folder
-from ..journal.snapshots import snapshot_folder
-from ..journal.tables import TABLES
-from ..journal.text import readable_message
-from .audit_reading import reading, say
-from .exits import bad_input, fail
+from ...audit.export import WRITERS, ExportError
+from ...audit.tables import TABLES
+from ...journal.disk import Disk
+from ...journal.layout import journal_folder
+from ...journal.snapshots import snapshot_folder
+from ...journal.text import readable_message
+from ..exits import bad_input, fail
+from .reading import reading, say
 
 
 def export_table(data: Path, name: str, form: str, output: Path | None, *, bom: bool) -> None:

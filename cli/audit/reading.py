@@ -5,10 +5,10 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..journal.layout import DamageError, DivergenceError, JournalError, journal_bytes
-from ..journal.scanner import Progress
-from ..journal.text import printable
-from .exits import CHECK_FAILED, fail
+from ...journal.layout import DamageError, DivergenceError, JournalError, journal_bytes
+from ...journal.scanner import Progress
+from ...journal.text import printable
+from ..exits import CHECK_FAILED, fail
 
 _BYTES_PER_UPDATE = 1 << 20
 

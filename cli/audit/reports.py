@@ -5,21 +5,21 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from ..config.errors import ConfigError
-from ..core.book import Book
-from ..core.exchange import Exchange
-from ..journal.deal_trace import DealTrace, trace_deals
-from ..journal.narration import deal_terms, terms
-from ..journal.reader import time_span
-from ..journal.replay import replay
-from ..journal.text import printable, readable
-from ..journal.trace import Trace, trace
-from ..journal.verify import verify
-from ..journal.what_if import WhatIf
-from ..rules.rulebook import Rulebook
-from ..rules.times import DAY_NS, format_time, parse_time
-from .audit_reading import reading, say
-from .exits import CHECK_FAILED, bad_input, fail
+from ...audit.deal_trace import DealTrace, trace_deals
+from ...audit.narration import deal_terms, terms
+from ...audit.replay import replay
+from ...audit.trace import Trace, trace
+from ...audit.verify import verify
+from ...audit.what_if import WhatIf
+from ...config.errors import ConfigError
+from ...core.book import Book
+from ...core.exchange import Exchange
+from ...journal.reader import time_span
+from ...journal.text import printable, readable
+from ...rules.rulebook import Rulebook
+from ...rules.times import DAY_NS, format_time, parse_time
+from ..exits import CHECK_FAILED, bad_input, fail
+from .reading import reading, say
 
 _MILLISECOND_NS = 1_000_000
 
@@ -77,7 +77,7 @@ def report_replay(data: Path, until: str | None, rulebooks: list[str]) -> None:
 def _other_rulebooks(options: list[str]) -> dict[str, Rulebook]:
     rulebooks: dict[str, Rulebook] = {}
     for option in options:
-        from ..config.rulebook_files import load_rulebook
+        from ...config.rulebook_readers.rulebook_files import load_rulebook
 
         market, _, name = (part.strip() for part in option.partition("="))
         if not market or not name:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .audit import Data
-from .exits import fail, tell
+from ..exits import fail, tell
+from .commands import Data
 
 commands = typer.Typer()
 
@@ -21,13 +21,13 @@ def view(
     ] = "",
 ) -> None:
     """Show a journal in the web console, read-only, at any moment."""
-    from ..config.configuration import is_loopback
-    from ..console.app import serving_journal
-    from ..console.archive import Archive
-    from ..console.remote import url_of
-    from ..server.event_loop import interrupted, run
-    from ..server.listening import PortError, listen
-    from .audit_reading import reading
+    from ...api.app import serving_journal
+    from ...api.archive import Archive
+    from ...api.remote import url_of
+    from ...config.configuration import is_loopback
+    from ...server.event_loop import interrupted, run
+    from ...server.listening import PortError, listen
+    from .reading import reading
 
     if not (token or is_loopback(host)):
         fail(f"--host: {host} is beyond this machine's loopback; give --token, or use 127.0.0.1")

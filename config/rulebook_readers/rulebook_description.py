@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..rules.rulebook import Rules
+from ...rules.rulebook import Rules
 from .rulebook_files import DEFAULTS, SHIPPED, LoadedRulebook, Written
 from .rulebook_format import PhaseTable, Source, TickTable
 

@@ -8,15 +8,15 @@ from typing import Any, get_args
 
 from msgspec.structs import replace
 
-from ..rules.instrument import Kind
-from ..rules.rulebook import Rulebook, Rules
-from ..rules.trading_days import WORKING_WEEK
+from ...rules.instrument import Kind
+from ...rules.rulebook import Rulebook, Rules
+from ...rules.trading_days import WORKING_WEEK
+from ..errors import ConfigError, shown, suggest
+from ..toml_files import read_toml
 from . import rulebook_values as values
-from .errors import ConfigError, shown, suggest
 from .rulebook_format import RulebookFile, RulesTable, Source, Weekday
-from .toml_files import read_toml
 
-SHIPPED = Path(__file__).parent / "rulebooks"
+SHIPPED = Path(__file__).parents[1] / "rulebooks"
 KINDS: tuple[Kind, ...] = get_args(Kind)
 _KEYS = Rules.__struct_fields__
 _BANDS = ("band", "wide_band")

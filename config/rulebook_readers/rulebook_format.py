@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from ..rules.order import LARGEST_PRICE, LARGEST_QUANTITY
-from ..rules.timetable import Changes
+from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY
+from ...rules.timetable import Changes
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 _Quantity = Annotated[int, Meta(ge=1, le=LARGEST_QUANTITY)]

@@ -4,11 +4,11 @@ import re
 from decimal import Decimal
 from itertools import pairwise
 
-from ..rules.order import OrderType
-from ..rules.ticks import Ticks
-from ..rules.times import DAY_S
-from ..rules.timetable import Phase, Window
-from .errors import shown
+from ...rules.order import OrderType
+from ...rules.ticks import Ticks
+from ...rules.times import DAY_S
+from ...rules.timetable import Phase, Window
+from ..errors import shown
 from .rulebook_format import PhaseTable, TickTable
 
 _TIME = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?"

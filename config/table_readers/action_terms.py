@@ -6,8 +6,8 @@ A bare number is read by what its row and the share's reference say, or else ref
 from decimal import Decimal
 from fractions import Fraction
 
+from ..errors import shown
 from . import table_values as values
-from .errors import shown
 from .named_rows import Row
 from .table_prices import THOUSAND, Prices
 from .table_rows import Cell

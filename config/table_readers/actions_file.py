@@ -5,12 +5,12 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
-from ..rules.instrument import Action, ActionType, Instrument
+from ...rules.instrument import Action, ActionType, Instrument
+from ..settings import PriceUnit
 from . import table_values as values
 from .action_terms import NEW_SHARES, Terms, is_per_cent, split
 from .instruments_file import NO_SYMBOL, SYMBOL
 from .named_rows import GivenRows, NumberedCells, Row
-from .settings import PriceUnit
 from .table_files import Table
 from .table_headers import Column
 from .table_prices import Prices

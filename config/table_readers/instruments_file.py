@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from ..rules.accounts import normal_account
-from ..rules.instrument import Instrument, Issue, Kind, Status, Warrant
-from ..rules.instrument_checks import underlying_fault
-from ..rules.rulebook import Rulebook
+from ...rules.accounts import normal_account
+from ...rules.instrument import Instrument, Issue, Kind, Status, Warrant
+from ...rules.instrument_checks import underlying_fault
+from ...rules.rulebook import Rulebook
+from ..errors import ConfigError, shown
+from ..market_names import MARKETS
+from ..settings import PriceUnit
 from . import table_values as values
-from .errors import ConfigError, shown
-from .market_names import MARKETS
 from .named_rows import GivenRows, NumberedCells, Row
-from .settings import PriceUnit
 from .table_files import Table
 from .table_headers import Column, fold
 from .table_prices import THOUSAND, Prices

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol, TypeVar
 
-from .errors import ConfigError, shown, suggest
+from ..errors import ConfigError, shown, suggest
 from .table_headers import Column
 from .table_rows import Cell, tidy
 from .table_values import UnitError

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
+from ..errors import all_faults, shown
 from . import table_values as values
-from .errors import all_faults, shown
 from .named_rows import Row, with_values
 from .table_headers import Column, Header, fold, note_in
 from .table_rows import MOST_ROWS, Cell, too_many_rows

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import lru_cache
 
-from .errors import shown
+from ..errors import shown
 from .table_rows import Cell
 
 _NOTE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

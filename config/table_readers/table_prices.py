@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from ..rules.order import LARGEST_PRICE
-from .errors import shown
-from .settings import PriceUnit
+from ...rules.order import LARGEST_PRICE
+from ..errors import shown
+from ..settings import PriceUnit
 from .table_files import Table
 from .table_rows import Cell
 from .table_values import UnitError, number, plainly, says_dong

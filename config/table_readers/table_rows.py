@@ -10,7 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import ConfigError
+from ..errors import ConfigError
 
 MOST_ROWS = 100_000
 MOST_LINES = 1_048_576  # empty ones included: all that a worksheet has

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from .errors import ConfigError, shown
+from ..errors import ConfigError, shown
+from ..text_files import decode, read_bytes
 from .table_headers import Column, resemblance
 from .table_rows import Cell, Sheet, text_sheets, tidy
-from .text_files import decode, read_bytes
 
 Rows = Iterator[tuple[int, list[Cell]]]
 

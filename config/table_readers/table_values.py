@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 from decimal import Context, Decimal
 from typing import TypeVar
 
-from ..rules.times import VIETNAM
-from .errors import shown, suggest
+from ...rules.times import VIETNAM
+from ..errors import shown, suggest
 from .table_headers import fold
 from .table_rows import Cell
 

@@ -14,9 +14,9 @@ from typing import Any
 
 from openpyxl import load_workbook
 
-from .errors import ConfigError
+from ..errors import ConfigError
+from ..text_files import LARGEST_FILE_BYTES
 from .table_rows import MOST_COLUMNS, MOST_LINES, Cell, Sheet, count_rows
-from .text_files import LARGEST_FILE_BYTES
 
 _MOST_PARTS = 1000
 # openpyxl lets go of the XML after each row and each shared string, and holds all the rest.

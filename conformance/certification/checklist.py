@@ -10,7 +10,7 @@ from ...rules.timetable import Slot
 from . import conduct, session_steps, trading_steps
 from .examiner import Examiner
 from .options import Options
-from .sheet import Mark, Verdict
+from .verdicts import Mark, Verdict
 
 Play = Callable[[Examiner], Awaitable[str]]
 

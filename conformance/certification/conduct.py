@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ...core.commands import CancelOrder, NewOrder, ReplaceOrder
-from ...gateway import tags as tag
-from ...gateway import versions as msg
+from ...gateway.wire import tags as tag
+from ...gateway.wire import versions as msg
 from ...rules.refusal import Code, quoted
 from .examiner import COMPLAINTS, Examiner
 from .transcript import Item, Request, Said, Transcript, from_client, from_exchange, happened

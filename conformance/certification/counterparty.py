@@ -9,8 +9,8 @@ from ...rules.times import SECOND_NS, clock_face, midnight_ns
 from ...rules.timetable import Slot
 from ...server.runtime import Server
 from .options import COUNTERPARTY, Options
-from .sheet import NotAttemptedError
 from .transcript import Transcript
+from .verdicts import NotAttemptedError
 
 # One account may not take both sides of an auction.
 ACCOUNTS: dict[Side, str] = {"buy": "999C000001", "sell": "999C000002"}

@@ -6,15 +6,15 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...gateway.dictionary import dictionary_for
+from ...gateway.wire.dictionary import dictionary_for
 from ...rules.times import clock_face
 from ...server.runtime import Server, StoppedError
 from .checklist import Step, checklist
 from .examiner import Examiner
 from .options import Options
 from .session_steps import wait_for_logon
-from .sheet import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 from .transcript import Item, Transcript, happened
+from .verdicts import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 
 
 @dataclass(frozen=True)

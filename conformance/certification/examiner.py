@@ -6,20 +6,20 @@ from dataclasses import replace
 from itertools import count
 
 from ...core.events import Accepted
-from ...gateway import tags as tag
-from ...gateway import versions as msg
-from ...gateway.faults import Fault, FaultError
-from ...gateway.message import encode
-from ...gateway.session import SessionStatus
+from ...gateway.sessions.faults import Fault, FaultError
+from ...gateway.sessions.session import SessionStatus
+from ...gateway.wire import tags as tag
+from ...gateway.wire import versions as msg
+from ...gateway.wire.message import encode
 from ...rules.order import Order, OrderType, Side
 from ...server.runtime import Server
 from . import tasks
 from .counterparty import Counterparty
 from .options import Options
-from .sheet import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 from .transcript import Item, Reader, Request, Said, Transcript
 from .transcript import from_client as client
 from .transcript import from_exchange as exchange
+from .verdicts import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 
 NEWS = "B"
 REJECTS = (msg.REJECT, msg.BUSINESS_REJECT)

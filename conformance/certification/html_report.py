@@ -5,13 +5,13 @@ from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
-from ...gateway import tags as tag
-from ...gateway.dictionary import Dictionary, dictionary_for
+from ...gateway.wire import tags as tag
+from ...gateway.wire.dictionary import Dictionary, dictionary_for
 from ...journal.text import printable
 from ...rules.times import to_datetime
 from .examination import Result
-from .sheet import Mark, Verdict
 from .transcript import Happened, Said
+from .verdicts import Mark, Verdict
 from .wording import clock_time, message_gist, message_name, plain, shown_evidence
 
 _TEMPLATES = Path(__file__).parent / "templates"

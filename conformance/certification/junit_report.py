@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .. import junit
 from .examination import Result
-from .sheet import Mark, Verdict
+from .verdicts import Mark, Verdict
 from .wording import evidence_text, plain
 
 # A CI server lets a skipped case through, so a step that was not attempted must be an error.

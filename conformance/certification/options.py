@@ -10,7 +10,7 @@ from pathlib import Path
 from ...config.configuration import Configuration, is_loopback
 from ...config.errors import ConfigError
 from ...config.public_holidays import public_holidays
-from ...config.rulebook_files import LoadedRulebook
+from ...config.rulebook_readers.rulebook_files import LoadedRulebook
 from ...config.settings import (
     ClockSettings,
     ExchangeSettings,
@@ -18,7 +18,7 @@ from ...config.settings import (
     SessionSettings,
     Settings,
 )
-from ...gateway.versions import Version
+from ...gateway.wire.versions import Version
 from ...rules.instrument import Instrument
 from ...rules.order import LARGEST_PRICE
 from ...rules.rulebook import Rules

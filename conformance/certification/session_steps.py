@@ -1,16 +1,16 @@
 """Logging on, staying on, recovering and leaving. Each step returns its finding, or raises."""
 
 from ...core.commands import NewOrder
-from ...gateway import tags as tag
-from ...gateway import versions as msg
+from ...gateway.wire import tags as tag
+from ...gateway.wire import versions as msg
 from ...rules.order import Order
 from ...rules.refusal import quoted
 from .examiner import COMPLAINTS, Examiner
-from .sheet import FailedError, Instruction, NotAttemptedError
 from .trading_steps import new_working_order, working_order
 from .transcript import Happened, Item, Reader, Request, Said, happened
 from .transcript import from_client as client
 from .transcript import from_exchange as exchange
+from .verdicts import FailedError, Instruction, NotAttemptedError
 
 # An idle client has this many of its intervals to show a Heartbeat of its own.
 _IDLE_INTERVALS = 4

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from ...core import commands
 from ...core.events import Deal
-from ...gateway import dialect
-from ...gateway import tags as tag
-from ...gateway import versions as msg
-from ...gateway.deal_requests import ACCEPT, CONTRA_FIRM, SUBMIT
+from ...gateway.desks import dialect
+from ...gateway.desks.deals.deal_requests import ACCEPT, CONTRA_FIRM, SUBMIT
+from ...gateway.wire import tags as tag
+from ...gateway.wire import versions as msg
 from ...rules.order import Order, OrderType, Side
 from .options import COUNTERPARTY, Options
-from .sheet import Instruction
 from .transcript import Request
+from .verdicts import Instruction
 
 _KINDS: dict[type, str] = {
     commands.NewOrder: "a new order",

@@ -10,7 +10,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from .sheet import Audience, Instruction, Mark, Verdict
+from .verdicts import Audience, Instruction, Mark, Verdict
 from .wording import plain
 
 _STYLES = {

@@ -6,7 +6,7 @@ from ...rules.refusal import quoted
 from . import tasks
 from .counterparty import ACCOUNTS
 from .examiner import Examiner
-from .sheet import NotAttemptedError
+from .verdicts import NotAttemptedError
 
 # Enough to part-fill, cut by a lot, and still have a lot to cancel.
 WORKING_LOTS = 3

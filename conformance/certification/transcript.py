@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from ...core import commands
 from ...core.events import ChangeRefused, DealRefused, Event, Rejected
-from ...gateway import tags as tag
-from ...gateway.dictionary import Dictionary
-from ...gateway.fields import Pairs, split_fields
-from ...gateway.message import SOH
+from ...gateway.wire import tags as tag
+from ...gateway.wire.dictionary import Dictionary
+from ...gateway.wire.fields import Pairs, split_fields
+from ...gateway.wire.message import SOH
 from ...journal.entries import Entry, Note, Received, Resent, Sent
 from ...rules.refusal import Refusal
 

@@ -1,12 +1,12 @@
 """The transcript and the result as people read them."""
 
-from ...gateway import tags as tag
-from ...gateway.dictionary import Dictionary
+from ...gateway.wire import tags as tag
+from ...gateway.wire.dictionary import Dictionary
 from ...journal.text import printable, readable, readable_message
 from ...rules.times import to_datetime
 from .examination import Result
-from .sheet import Mark, Verdict
 from .transcript import Happened, Item, Said
+from .verdicts import Mark, Verdict
 
 # A client can send without end, and the journal has it all.
 MOST_SHOWN = 200

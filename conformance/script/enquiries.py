@@ -4,7 +4,7 @@ import re
 import secrets
 import time
 
-from ...gateway import tags as tag
+from ...gateway.wire import tags as tag
 from ...journal.text import printable, readable
 from ...rules.order import Side
 from ...rules.refusal import Code

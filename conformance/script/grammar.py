@@ -10,9 +10,9 @@ from msgspec.inspect import DateType, FloatType, IntType, StrType, Type, UnionTy
 
 from ...config.errors import suggest
 from ...core import commands
-from ...gateway import tags as tag
-from ...gateway.faults import FAULT_KINDS, Fault, FaultError
-from ...gateway.message import SOH
+from ...gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
+from ...gateway.wire import tags as tag
+from ...gateway.wire.message import SOH
 from ...rules.order import Side
 from ...rules.refusal import Code
 from ...rules.times import format_time, parse_time

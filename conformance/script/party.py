@@ -4,11 +4,11 @@ import re
 import time
 from dataclasses import dataclass, replace
 
-from ...gateway import tags as tag
-from ...gateway.deal_requests import ACCEPT, DECLINE, SUBMIT, WITHDRAW
-from ...gateway.framing import Garbled
-from ...gateway.message import timestamp
-from ...gateway.versions import (
+from ...gateway.desks.deals.deal_requests import ACCEPT, DECLINE, SUBMIT, WITHDRAW
+from ...gateway.wire import tags as tag
+from ...gateway.wire.framing import Garbled
+from ...gateway.wire.message import timestamp
+from ...gateway.wire.versions import (
     CANCEL_REQUEST,
     EXECUTION_REPORT,
     IOI,

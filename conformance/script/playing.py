@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 
-from ...gateway.versions import TRADE_CAPTURE_REPORT
+from ...gateway.wire.versions import TRADE_CAPTURE_REPORT
 from ...rules.refusal import Code
 from ...server.controls.control import ControlError
 from ...server.controls.sessions import fault

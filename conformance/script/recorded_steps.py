@@ -8,10 +8,10 @@ import msgspec
 from ...config.settings import SessionSettings
 from ...core import commands, events
 from ...core.commands import Command, Party, Step
-from ...gateway import tags as tag
-from ...gateway.dialect import SIDE_CODES, order_type_codes
-from ...gateway.dictionary import dictionary_for
-from ...gateway.fields import split_fields
+from ...gateway.desks.dialect import SIDE_CODES, order_type_codes
+from ...gateway.wire import tags as tag
+from ...gateway.wire.dictionary import dictionary_for
+from ...gateway.wire.fields import split_fields
 from ...journal.reader import kind_of, orders_in
 from ...rules.accounts import investor_of
 from ...rules.order import Investor

@@ -13,9 +13,9 @@ from ...config.settings import SessionSettings
 from ...core import commands
 from ...core.commands import Setup, Step
 from ...core.revisions import REVISION
-from ...gateway import tags as tag
-from ...gateway.fields import first_values
-from ...gateway.message import to_wire
+from ...gateway.wire import tags as tag
+from ...gateway.wire.fields import first_values
+from ...gateway.wire.message import to_wire
 from ...journal.entries import Received, Run
 from ...journal.layout import JournalError
 from ...journal.reader import EVENT_TYPES, read_journal
@@ -23,7 +23,7 @@ from ...journal.text import printable
 from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
 from .grammar import Grammar
-from .retelling import Happening, Reteller, sessions_in
+from .recorded_steps import Happening, Reteller, sessions_in
 from .stage import KEYWORDS, Stage
 from .words import Line, Words, quote
 

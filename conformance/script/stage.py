@@ -12,11 +12,9 @@ from typing import TypeVar
 
 import msgspec
 
-from ...config import actions_file, instruments_file
 from ...config.configuration import SAMPLE_INSTRUMENTS, Configuration
 from ...config.errors import ConfigError
-from ...config.named_rows import NumberedCells, RowError
-from ...config.rulebook_files import load_rulebook, shipped_names
+from ...config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from ...config.settings import (
     ClockSettings,
     ExchangeSettings,
@@ -26,6 +24,8 @@ from ...config.settings import (
     SessionSettings,
     Settings,
 )
+from ...config.table_readers import actions_file, instruments_file
+from ...config.table_readers.named_rows import NumberedCells, RowError
 from ...core.commands import Configure, Setup, Step
 from ...core.exchange import Exchange
 from ...core.revisions import REVISION

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ...config.configuration import Configuration
 from ...config.settings import SessionSettings
-from ...gateway.faults import Fault
+from ...gateway.sessions.faults import Fault
 from ...rules.order import Side
 from ...server.runtime import Server
 from ..requests import Terms

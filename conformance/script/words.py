@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ...config.errors import ConfigError, suggest
-from ...gateway.message import to_wire
+from ...gateway.wire.message import to_wire
 from ...journal.text import printable, readable
 from ..requests import read_number
 

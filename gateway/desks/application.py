@@ -3,29 +3,29 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..core.commands import CancelAll, Step
-from ..core.events import Event
-from ..log import log
-from ..rules.refusal import Code, Refusal
-from . import tags as tag
-from .advertisement_desk import AdvertisementDesk
-from .deal_desk import DealDesk
+from ...core.commands import CancelAll, Step
+from ...core.events import Event
+from ...log import log
+from ...rules.refusal import Code, Refusal
+from ..sessions.protocols import Peer, Venue
+from ..sessions.real_time import RealTime
+from ..wire import tags as tag
+from ..wire.message import Message
+from ..wire.versions import BUSINESS_REJECT
+from .deals.advertisement_desk import AdvertisementDesk
+from .deals.deal_desk import DealDesk
+from .dispatch import BusinessReason, Desk, Dispatch, Handler, business_reject
 from .instructions import check_instructions
-from .market_data_desk import MarketDataDesk
-from .mass_cancel_desk import MassCancelDesk
-from .message import Message
-from .named_orders import NamedOrders
-from .news_desk import NewsDesk
-from .order_desk import OrderDesk
-from .order_status_desk import OrderStatusDesk
-from .outgoing import BusinessReason, Desk, Handler, Outgoing, business_reject
-from .ports import Peer, Venue
-from .real_time import RealTime
-from .reference_desk import ReferenceDesk
-from .status_desks import SecurityStatusDesk, SessionStatusDesk
-from .subscriptions import UNSUBSCRIBE
+from .market.market_data_desk import MarketDataDesk
+from .market.news_desk import NewsDesk
+from .market.reference_desk import ReferenceDesk
+from .market.status_desks import SecurityStatusDesk, SessionStatusDesk
+from .market.subscriptions import UNSUBSCRIBE
+from .orders.mass_cancel_desk import MassCancelDesk
+from .orders.named_orders import NamedOrders
+from .orders.order_desk import OrderDesk
+from .orders.order_status_desk import OrderStatusDesk
 from .throttle import throttled
-from .versions import BUSINESS_REJECT
 
 _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; use a trading one")
 
@@ -33,19 +33,19 @@ _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; 
 class Application:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue = venue
-        outgoing = self._outgoing = Outgoing(venue, peers)
+        dispatch = self._outgoing = Dispatch(venue, peers)
         named = NamedOrders(venue)
         self._desks: list[Desk] = [
-            OrderDesk(venue, outgoing, named),
-            OrderStatusDesk(venue, outgoing, named),
-            MassCancelDesk(venue, outgoing),
-            DealDesk(venue, outgoing),
-            AdvertisementDesk(venue, outgoing),
-            MarketDataDesk(venue, outgoing),
+            OrderDesk(venue, dispatch, named),
+            OrderStatusDesk(venue, dispatch, named),
+            MassCancelDesk(venue, dispatch),
+            DealDesk(venue, dispatch),
+            AdvertisementDesk(venue, dispatch),
+            MarketDataDesk(venue, dispatch),
             ReferenceDesk(venue),
-            SecurityStatusDesk(venue, outgoing),
-            SessionStatusDesk(venue, outgoing),
-            NewsDesk(venue, outgoing),
+            SecurityStatusDesk(venue, dispatch),
+            SessionStatusDesk(venue, dispatch),
+            NewsDesk(venue, dispatch),
         ]
         self._trading_requests: dict[str, Handler] = {}
         self._queries: dict[str, Desk] = {}
@@ -89,13 +89,13 @@ class Application:
             business_reject(peer, message, BusinessReason.UNSUPPORTED_MESSAGE_TYPE, refusal)
 
     def publish(self, step: Step, events: list[Event]) -> None:
-        outgoing = self._outgoing
-        outgoing.start_step(step)
+        dispatch = self._outgoing
+        dispatch.start_step(step)
         for event in events:
             for listener in self._listeners.get(type(event), ()):
                 listener(event)
-        if outgoing.followers:
-            for desk in outgoing.followers:
+        if dispatch.followers:
+            for desk in dispatch.followers:
                 desk.follow(events)
 
     def tick(self) -> None:

@@ -4,16 +4,16 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-from ..core.security import Security
-from ..rules import session_checks
-from ..rules.accounts import investor_of, normal_account
-from ..rules.instrument import Kind
-from ..rules.order import LARGEST_PRICE, LARGEST_QUANTITY, Investor, OrderType, Side
-from ..rules.refusal import Code, Refusal
-from . import tags as tag
-from .dictionary import Dictionary
-from .message import Message
-from .versions import Version
+from ...core.security import Security
+from ...rules import session_checks
+from ...rules.accounts import investor_of, normal_account
+from ...rules.instrument import Kind
+from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY, Investor, OrderType, Side
+from ...rules.refusal import Code, Refusal
+from ..wire import tags as tag
+from ..wire.dictionary import Dictionary
+from ..wire.message import Message
+from ..wire.versions import Version
 
 SIDES: dict[str, Side] = {"1": "buy", "2": "sell"}
 SIDE_CODES: dict[str, str] = {side: code for code, side in SIDES.items()}

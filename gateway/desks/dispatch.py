@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from enum import IntEnum
 from typing import Any
 
-from ..core.commands import Command, Step
-from ..core.events import Event
-from ..rules.refusal import Refusal
-from . import tags as tag
-from .compose import Fields, compose
-from .encoded_text import declared
-from .message import Message, encode, timestamp
-from .ports import Peer, Venue
-from .versions import BUSINESS_REJECT
+from ...core.commands import Command, Step
+from ...core.events import Event
+from ...rules.refusal import Refusal
+from ..sessions.protocols import Peer, Venue
+from ..wire import tags as tag
+from ..wire.compose import Fields, compose
+from ..wire.encoded_text import declared
+from ..wire.message import Message, encode, timestamp
+from ..wire.versions import BUSINESS_REJECT
 
 Handler = Callable[[Peer, Message], None]
 _NO_REQUEST = Message()
@@ -58,7 +58,7 @@ class Desk:
         business_reject(peer, query, BusinessReason.OTHER, refusal)
 
     def follow(self, events: list[Event]) -> None:
-        """Called after each step, but only while the desk is in `Outgoing.followers`."""
+        """Called after each step, but only while the desk is in `Dispatch.followers`."""
 
     def tick(self) -> None:
         """Send what was put off."""
@@ -70,7 +70,7 @@ class Desk:
         """Forget what lasts only as long as a connection."""
 
 
-class Outgoing:
+class Dispatch:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue, self.peers = venue, peers
         # A trading session -> itself with None, then each drop copy with the field that marks it.

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..core.security import Security
-from ..rules.instrument import Kind, Warrant
-from ..rules.order import OrderType
+from ...core.security import Security
+from ...rules.instrument import Kind, Warrant
+from ...rules.order import OrderType
+from ..sessions.protocols import Peer, Venue
+from ..wire import tags as tag
+from ..wire.message import Message, timestamp
 from . import dialect
-from . import tags as tag
-from .message import Message, timestamp
-from .ports import Peer, Venue
 
 # ISO 10383 codes, the exchanges' own market ids, and the spellings of data vendors.
 _MARKET_NAMES = {

@@ -6,8 +6,8 @@ has a tag sorts it. The members of a refused group are refused, and so is a tag 
 
 from typing import Literal, NamedTuple
 
+from ..wire import tags as tag
 from . import instruction_checks as checks
-from . import tags as tag
 from .instruction_checks import Check, none_of, of_warrant, one_of, same_as
 
 REQUESTS = ("D", "F", "G", "q", "AE", "6", "V", "H", "AF", "x", "c", "e", "g")

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from ..rules.refusal import Code, Refusal, quoted
+from ...rules.refusal import Code, Refusal, quoted
+from ..sessions.protocols import Peer, Venue
+from ..wire import tags as tag
+from ..wire.dictionary import dictionary_for
+from ..wire.message import Message
+from ..wire.versions import Version
 from . import dialect
-from . import tags as tag
-from .dictionary import dictionary_for
 from .instruction_checks import Asked
 from .instruction_table import TABLE, Row
-from .message import Message
-from .ports import Peer, Venue
-from .versions import Version
 
 _MOST_NAMED = 5
 _WHOLE_NUMBERS = ("INT", "NUMINGROUP")

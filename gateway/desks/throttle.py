@@ -2,13 +2,13 @@
 
 from collections import deque
 
-from ..rules.refusal import Code, Refusal
-from . import tags as tag
-from .message import Message
-from .outgoing import Handler, business_reject
-from .ports import Peer, Profile
-from .real_time import RealTime
-from .versions import BUSINESS_REJECT
+from ...rules.refusal import Code, Refusal
+from ..sessions.protocols import Peer, Profile
+from ..sessions.real_time import RealTime
+from ..wire import tags as tag
+from ..wire.message import Message
+from ..wire.versions import BUSINESS_REJECT
+from .dispatch import Handler, business_reject
 
 _THROTTLE_LIMIT_EXCEEDED = 8  # BusinessRejectReason(380)
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 
-from . import tags as tag
-from .acceptor import Acceptor
-from .conversation import NO_NUMBER, Conversation, number_of
-from .faults import Fault, FaultError
-from .logon import logon_fault
-from .message import Message
-from .outbox import Outbox
-from .parser import Parser
-from .ports import Profile, Receiver, Store
-from .problems import Problem
-from .quickfix_binding import Engine, make_engines
-from .real_time import RealTime
-from .session import Session
-from .versions import LOGON, LOGOUT, REJECT, RESEND_REQUEST, SEQUENCE_RESET, SESSION_TYPES
+from ..sessions.acceptor import Acceptor
+from ..sessions.conversation import NO_NUMBER, Conversation, number_of
+from ..sessions.faults import Fault, FaultError
+from ..sessions.logon import logon_fault
+from ..sessions.outbox import Outbox
+from ..sessions.protocols import Profile, Receiver, Store
+from ..sessions.real_time import RealTime
+from ..sessions.session import Session
+from ..wire import tags as tag
+from ..wire.message import Message
+from ..wire.parser import Parser
+from ..wire.problems import Problem
+from ..wire.versions import LOGON, LOGOUT, REJECT, RESEND_REQUEST, SEQUENCE_RESET, SESSION_TYPES
+from .binding import Engine, make_engines
 
 _NEEDS_TIMERS_STOPPED = ("delay", "silence")
 _NOTHING: tuple[int, Message | None, Problem | None] = (0, None, None)

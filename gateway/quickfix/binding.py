@@ -12,13 +12,13 @@ from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
 
-from . import tags as tag
-from .dictionary import dictionary_for
-from .fields import Pairs, split_fields
-from .message import SOH, TRAILER_SIZE, frame
-from .ports import Profile
-from .quickfix_dictionaries import dictionary_settings
-from .versions import BEGIN_STRINGS, Version
+from ..sessions.protocols import Profile
+from ..wire import tags as tag
+from ..wire.dictionary import dictionary_for
+from ..wire.fields import Pairs, split_fields
+from ..wire.message import SOH, TRAILER_SIZE, frame
+from ..wire.versions import BEGIN_STRINGS, Version
+from .dictionaries import dictionary_settings
 
 
 def _import_quickfix() -> Any:

@@ -7,7 +7,7 @@ from importlib.metadata import files, packages_distributions
 from importlib.util import find_spec
 from pathlib import Path
 
-from .versions import Version
+from ..wire.versions import Version
 
 _SAMPLE = "FIX44.xml"
 

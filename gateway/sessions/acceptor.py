@@ -8,7 +8,7 @@ from .faults import Fault, FaultError
 from .injection import inject
 from .logon import ADDRESS_NOT_ALLOWED
 from .outbox import Outbox
-from .ports import DesksFactory, Profile, Store, Wire
+from .protocols import DesksFactory, Profile, Store, Wire
 from .real_time import RealTime
 from .session import Session
 

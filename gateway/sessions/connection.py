@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from ..log import log
-from . import tags as tag
+from ...log import log
+from ..wire import tags as tag
+from ..wire.dictionary import dictionary_for
+from ..wire.framing import Framer, Garbled
+from ..wire.message import Message
+from ..wire.parser import Parser
 from .conversation import LOGOUT_WAIT_S, Conversation
-from .dictionary import dictionary_for
-from .framing import Framer, Garbled
 from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, without_password
-from .message import Message
 from .outbox import MOST_UNSENT_BYTES, Outbox
-from .parser import Parser
-from .ports import Desks, Receiver, Store
+from .protocols import Desks, Receiver, Store
 from .real_time import RealTime
 from .session import Session
 

@@ -3,19 +3,12 @@
 import re
 from collections.abc import Callable
 
-from . import tags as tag
-from .encoded_text import text_fields
-from .header_checks import header_problem, undated_duplicate
-from .held import MOST_HELD, MOST_HELD_BYTES, Held
-from .logon import logon_fault
-from .message import Message, encode
-from .outbox import Outbox
-from .parser import Parser
-from .ports import Receiver
-from .problems import Problem, Reason
-from .session import Session
-from .size_limit import SizeLimit
-from .versions import (
+from ..wire import tags as tag
+from ..wire.encoded_text import text_fields
+from ..wire.message import Message, encode
+from ..wire.parser import Parser
+from ..wire.problems import Problem, Reason
+from ..wire.versions import (
     APPL_VER_ID_50SP2,
     HEARTBEAT,
     LOGON,
@@ -26,6 +19,13 @@ from .versions import (
     SESSION_TYPES,
     TEST_REQUEST,
 )
+from .early_messages import MOST_HELD, MOST_HELD_BYTES, Held
+from .header_checks import header_problem, undated_duplicate
+from .logon import logon_fault
+from .outbox import Outbox
+from .protocols import Receiver
+from .session import Session
+from .size_limit import SizeLimit
 
 LOGOUT_WAIT_S = 2
 _RESEND_WAIT_S = 10

@@ -2,14 +2,14 @@
 
 import re
 
-from ..rules.refusal import quoted
-from . import formats
-from . import tags as tag
+from ...rules.refusal import quoted
+from ..wire import formats
+from ..wire import tags as tag
+from ..wire.message import Message
+from ..wire.problems import Problem, Reason
+from ..wire.versions import SEQUENCE_RESET
 from .logon import clock_fault
-from .message import Message
-from .problems import Problem, Reason
 from .session import Session
-from .versions import SEQUENCE_RESET
 
 _TIMESTAMP = re.compile(formats.TIMESTAMP)
 

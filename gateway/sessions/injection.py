@@ -7,12 +7,12 @@ so a session with no fault does no work for it.
 from collections.abc import Callable
 from itertools import pairwise
 
+from ..wire.message import TRAILER_SIZE, split_sent
+from ..wire.versions import HEARTBEAT, SESSION_TYPES
 from .connection import Connection
 from .faults import Fault
-from .message import TRAILER_SIZE, split_sent
 from .outbox import Outbox, Resend
 from .session import Session
-from .versions import HEARTBEAT, SESSION_TYPES
 
 _BETWEEN_PIECES_S = 0.02
 

@@ -3,18 +3,18 @@
 from hmac import compare_digest
 from typing import AnyStr
 
-from ..log import log
-from ..rules.refusal import quoted
-from . import tags as tag
-from .encoded_text import text_fields
-from .fields import MASK
-from .message import Message, encode, frame, to_wire
-from .ports import Profile, Store
-from .problems import Problem
+from ...log import log
+from ...rules.refusal import quoted
+from ..wire import tags as tag
+from ..wire.encoded_text import text_fields
+from ..wire.fields import MASK
+from ..wire.message import Message, encode, frame, to_wire
+from ..wire.problems import Problem
+from ..wire.versions import APPL_VER_ID_50SP2, LOGON, LOGOUT
+from .protocols import Profile, Store
 from .real_time import ALLOWED_SKEW_S, RealTime
 from .session import Session
 from .size_limit import SMALLEST_LIMIT
-from .versions import APPL_VER_ID_50SP2, LOGON, LOGOUT
 
 ADDRESS_NOT_ALLOWED = "its address is not in fix.allowed_addresses"
 _SHORTEST_SOUGHT = 6  # a shorter password could as well be part of a number or a word

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from .ports import Wire
+from .protocols import Wire
 from .real_time import RealTime
 
 MOST_UNSENT_BYTES = 64 * 1024 * 1024

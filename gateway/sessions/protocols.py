@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from ..core.commands import Command, Step
-from ..core.events import Event
-from ..core.exchange import Exchange
-from .dictionary import Dictionary
-from .message import Message
+from ...core.commands import Command, Step
+from ...core.events import Event
+from ...core.exchange import Exchange
+from ..wire.dictionary import Dictionary
+from ..wire.message import Message
+from ..wire.versions import Version
 from .real_time import RealTime
-from .versions import Version
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The real clock as the session layer sees it: read once for each batch."""
 
-from .message import timestamp
+from ..wire.message import timestamp
 
 ALLOWED_SKEW_S = 120
 _SECOND_NS = 1_000_000_000

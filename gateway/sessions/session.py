@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..log import log
-from . import tags as tag
-from .dictionary import dictionary_for
-from .encoded_text import text_fields
-from .message import Message, encode, frame, split_sent
+from ...log import log
+from ..wire import tags as tag
+from ..wire.dictionary import dictionary_for
+from ..wire.encoded_text import text_fields
+from ..wire.message import Message, encode, frame, split_sent
+from ..wire.problems import Problem
+from ..wire.versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 from .outbox import Outlet
-from .ports import Profile, Store
-from .problems import Problem
+from .protocols import Profile, Store
 from .real_time import RealTime
 from .size_limit import SizeLimit
-from .versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 
 # The standard resends a Reject, and fills the gap for the other session messages.
 _GAP_FILLED = SESSION_TYPES - {REJECT}

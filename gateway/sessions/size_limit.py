@@ -1,7 +1,7 @@
 """MaxMessageSize(383): the largest message that a client says it can take."""
 
-from .message import split_sent
-from .versions import LOGOUT
+from ..wire.message import split_sent
+from ..wire.versions import LOGOUT
 
 SMALLEST_LIMIT = 512  # room for a Logon, and for a Logout that gives its cause
 # Market data and reference data, which a client can ask for afresh.

@@ -2,7 +2,7 @@
 
 from typing import NoReturn
 
-from ..rules.refusal import quoted
+from ...rules.refusal import quoted
 from . import formats
 from . import tags as tag
 from .dictionary import Dictionary, Layout

@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from ...config import actions_file
 from ...config.errors import ConfigError
+from ...config.table_readers import actions_file
 from ...core import commands
 from ...core.exchange import Exchange
-from ...gateway.message import to_wire
+from ...gateway.wire.message import to_wire
 from ...rules.instrument import Action
 from ...rules.refusal import Code, Refusal, quoted
 from ..runtime import Server

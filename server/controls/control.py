@@ -8,11 +8,11 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import msgspec
 
-from ...config.table_headers import Column
+from ...config.table_readers.table_headers import Column
 from ...core.commands import Command
 from ...core.events import ChangeRefused, CommandRefused, Event, Rejected
 from ...core.security import Security
-from ...gateway.message import to_wire
+from ...gateway.wire.message import to_wire
 from ...journal.text import readable
 from ...rules.refusal import Refusal
 from ...rules.session_checks import unknown_symbol

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from ...config import instruments_file
 from ...config.errors import ConfigError
+from ...config.table_readers import instruments_file
 from ...core import commands
 from ...rules.order import LARGEST_PRICE
 from ..runtime import Server

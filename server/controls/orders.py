@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from ...core.commands import CancelOrder, NewOrder
-from ...gateway.message import to_wire
+from ...gateway.wire.message import to_wire
 from ...rules.accounts import investor_of, normal_account
 from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY, OrderType, Side
 from ...rules.refusal import quoted

@@ -3,7 +3,7 @@
 import msgspec
 
 from ...config.errors import suggest
-from ...gateway.faults import Fault, FaultError
+from ...gateway.sessions.faults import Fault, FaultError
 from ...rules.refusal import quoted
 from ..runtime import Server
 from .answers import Answer

@@ -2,7 +2,7 @@ import pytest
 
 from support.files import INSTRUMENTS
 from support.web import ask
-from vnxsim.gateway.faults import FAULT_KINDS
+from vnxsim.gateway.sessions.faults import FAULT_KINDS
 
 WARRANTS = """symbol,market,reference,kind,underlying,ratio,strike,maturity
 HPG,HOSE,25000,,,,,

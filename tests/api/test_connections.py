@@ -75,21 +75,21 @@ def test_an_unexpected_error_in_a_route_is_json_and_is_logged(exchange, monkeypa
 
 @pytest.mark.parametrize("data", [b"", STATUS, STATUS + b"\r\n"], ids=["mute", "half", "served"])
 def test_an_idle_connection_is_closed(exchange, connect, monkeypatch, data):
-    monkeypatch.setattr("vnxsim.console.connections.KEEP_ALIVE_S", 0.3)
+    monkeypatch.setattr("vnxsim.api.connections.KEEP_ALIVE_S", 0.3)
     with connect(exchange(), data).makefile("rb") as file:
         assert file.read().startswith(b"HTTP/1.1 200") == data.endswith(b"\r\n\r\n")
 
 
 def test_a_body_that_never_comes_is_not_waited_for(exchange, connect, monkeypatch):
-    monkeypatch.setattr("vnxsim.console.json_api.BODY_WAIT_S", 0.05)
+    monkeypatch.setattr("vnxsim.api.json_api.BODY_WAIT_S", 0.05)
     assert error_of(connect(exchange(), HALF_A_POST + b"\r\n{"))[0] == 408
 
 
 @pytest.fixture
 def small(exchange, monkeypatch):
     monkeypatch.setattr("vnxsim.server.listening.MOST_HTTP_CONNECTIONS", 4)
-    monkeypatch.setattr("vnxsim.console.connections.KEEP_ALIVE_S", 3600)
-    monkeypatch.setattr("vnxsim.console.json_api.BODY_WAIT_S", 3600)
+    monkeypatch.setattr("vnxsim.api.connections.KEEP_ALIVE_S", 3600)
+    monkeypatch.setattr("vnxsim.api.json_api.BODY_WAIT_S", 3600)
     return exchange()
 
 

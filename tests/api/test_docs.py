@@ -6,11 +6,11 @@ from typer.testing import CliRunner
 
 from support.files import ROOT
 from support.web import Api, ask
+from vnxsim.api.app import exchange_app
+from vnxsim.api.routes.metrics import Metrics
 from vnxsim.cli import clock
-from vnxsim.console.app import exchange_app
-from vnxsim.console.metrics import Metrics
-from vnxsim.gateway.faults import FAULT_KINDS
-from vnxsim.gateway.problems import Reason
+from vnxsim.gateway.sessions.faults import FAULT_KINDS
+from vnxsim.gateway.wire.problems import Reason
 from vnxsim.rules.refusal import Code
 from vnxsim.server.listening import listen
 

@@ -5,8 +5,8 @@ from aiohttp import web
 from aiohttp.test_utils import make_mocked_request
 
 from support.web import ask
-from vnxsim.console.guards import guard
-from vnxsim.console.json_api import ApiError
+from vnxsim.api.guards import guard
+from vnxsim.api.json_api import ApiError
 
 UPGRADE = {
     "Connection": "Upgrade",

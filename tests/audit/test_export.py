@@ -9,8 +9,8 @@ from structlog.testing import capture_logs
 
 from support import fix
 from support.journals import as_sent, audit, contents, flip, records
+from vnxsim.audit.tables import TABLES
 from vnxsim.core.commands import AnswerDeal, Halt, Party, ProposeDeal
-from vnxsim.journal.tables import TABLES
 
 PROMISED = (
     "trade_id,time,symbol,board,price,quantity,buy_order_id,sell_order_id,"

@@ -2,13 +2,13 @@ import pytest
 from msgspec.structs import replace
 
 from support.journals import audit, rewrite
+from vnxsim.audit.replay import replay
 from vnxsim.core import orders
 from vnxsim.core.commands import Step
 from vnxsim.core.events import Rejected, Replaced, Trade
 from vnxsim.core.image import capture
 from vnxsim.journal import snapshots, writer
 from vnxsim.journal.layout import DivergenceError
-from vnxsim.journal.replay import replay
 from vnxsim.rules.refusal import Code, Refusal
 from vnxsim.rules.times import parse_time
 

@@ -2,9 +2,9 @@ import pytest
 
 from support.journals import as_sent, audit
 from support.requests import answer, proposal
+from vnxsim.audit.deal_trace import trace_deals
+from vnxsim.audit.trace import trace
 from vnxsim.journal import reader, scanner, writer
-from vnxsim.journal.deal_trace import trace_deals
-from vnxsim.journal.trace import trace
 from vnxsim.rules.times import format_time
 
 

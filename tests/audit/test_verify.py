@@ -7,11 +7,11 @@ import pytest
 from structlog.testing import capture_logs
 
 from support.journals import audit, contents, flip, last_segment, records, rewrite
+from vnxsim.audit.verify import verify
 from vnxsim.journal import layout, snapshots, writer
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.entries import Note, Sent
 from vnxsim.journal.layout import DamageError
-from vnxsim.journal.verify import verify
 
 
 def head_of(data):

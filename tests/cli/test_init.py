@@ -31,7 +31,7 @@ def test_a_quickfix_initiator_trades_with_only_the_ports_changed(
 ):
     pytest.importorskip("quickfix")
     if not has_dictionary:
-        monkeypatch.setattr("vnxsim.gateway.quickfix_dictionaries.stock_dictionaries", lambda: None)
+        monkeypatch.setattr("vnxsim.gateway.quickfix.dictionaries.stock_dictionaries", lambda: None)
     folder = tmp_path / "sàn của tôi"
     assert init(folder).exit_code == 0
     change(folder / "vnxsim.toml", r"^port = \d+", "port = 0")

@@ -6,7 +6,7 @@ from structlog.testing import capture_logs
 from support.process import vnxsim
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.rulebook_files import shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 
 BASIC = "symbol,market,reference\n"
 NOTEPAD = {

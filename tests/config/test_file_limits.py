@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.instruments_file import read_instruments
+from vnxsim.config.table_readers.instruments_file import read_instruments
 
 MIB = 1 << 20
 HEADER = b"symbol,market,reference\n"

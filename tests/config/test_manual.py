@@ -9,10 +9,10 @@ import pytest
 from msgspec.structs import fields
 
 from support.files import ROOT
-from vnxsim.config import actions_file, instruments_file
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
 from vnxsim.config.settings import SessionSettings, Settings
+from vnxsim.config.table_readers import actions_file, instruments_file
 
 CONFIGURATION = (ROOT / "docs" / "configuration.md").read_text(encoding="utf-8")
 INSTRUMENTS = (ROOT / "docs" / "instruments.md").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from support.files import write_config
 from vnxsim.config.errors import ConfigError
 from vnxsim.conformance.client import Client, ClientError
 from vnxsim.conformance.simulator import Quote, Simulator
-from vnxsim.gateway.faults import FAULT_KINDS
+from vnxsim.gateway.sessions.faults import FAULT_KINDS
 from vnxsim.journal.reader import read_journal
 
 VERSIONS = ["FIX.4.2", "FIX.4.4", "FIX.5.0SP2"]

@@ -4,7 +4,7 @@ import pytest
 
 from support.floor import BUYER, SELLER, Floor, stock, warrant
 from support.random_flow import RULEBOOKS
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.core.commands import CancelAll, CancelOrder
 from vnxsim.core.events import Cancelled, MassCancelled, Trade
 from vnxsim.rules.accounts import investor_of

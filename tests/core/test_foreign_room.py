@@ -6,7 +6,7 @@ import pytest
 
 from support.floor import FOREIGNER, OTHER_FOREIGNER, Floor, stock
 from support.random_flow import RULEBOOKS
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.core.events import Cancelled, LimitsSet, RoomChanged
 
 KRX = ["hose-2025", "hnx-2025", "upcom-2025"]

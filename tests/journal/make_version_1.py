@@ -14,9 +14,9 @@ from pathlib import Path
 
 from support.journals import as_sent
 from support.rig import Rig
+from vnxsim.audit.verify import verify
 from vnxsim.core import commands
 from vnxsim.core.commands import Party
-from vnxsim.journal.verify import verify
 from vnxsim.rules.instrument import Action, Instrument, Warrant
 
 INSTRUMENTS = "symbol,market,reference,foreign_room\nHPG,HOSE,25000,50000\nSHS,HNX,15000,\n"

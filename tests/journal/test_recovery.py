@@ -6,12 +6,12 @@ from structlog.testing import capture_logs
 
 from support.failing_disk import FailingDisk
 from support.journals import contents, flip, last_segment, records
+from vnxsim.audit.verify import verify
 from vnxsim.core.image import capture
 from vnxsim.journal import layout, writer
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.layout import DamageError
 from vnxsim.journal.recovery import recover
-from vnxsim.journal.verify import verify
 from vnxsim.journal.writer import WriteError
 
 

@@ -10,12 +10,12 @@ import pytest
 
 from support.journals import audit
 from support.rig import WALL_START_NS
+from vnxsim.audit.replay import replay
 from vnxsim.core import commands
 from vnxsim.core.revisions import REVISION
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.entries import Sent
 from vnxsim.journal.reader import read_journal
-from vnxsim.journal.replay import replay
 from vnxsim.rules.times import parse_time
 from vnxsim.server.journalled_settings import configuration_for
 from vnxsim.server.startup import assemble, built_in_acceptor

@@ -12,14 +12,14 @@ from support.files import write_config
 from support.journals import contents, flip, last_segment, records
 from support.random_flow import RULEBOOKS, START, RandomFlow, flow_setup
 from support.rig import WALL_START_NS
+from vnxsim.audit.replay import replay
+from vnxsim.audit.verify import verify
 from vnxsim.config.configuration import Configuration, load_configuration
 from vnxsim.core.commands import NewOrder
 from vnxsim.core.image import capture
 from vnxsim.journal import layout, scanner, snapshots
 from vnxsim.journal.layout import DamageError
 from vnxsim.journal.recovery import recover
-from vnxsim.journal.replay import replay
-from vnxsim.journal.verify import verify
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 OFTEN = "fsync = false\nsegment_bytes = 4096\nsnapshot_every = 10"

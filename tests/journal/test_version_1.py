@@ -13,14 +13,14 @@ from support.files import ROOT
 from support.journals import audit, flip
 from support.random_flow import RULEBOOKS
 from support.rig import WALL_START_NS
+from vnxsim.audit.replay import replay
+from vnxsim.audit.tables import TABLES
 from vnxsim.core.commands import Command
 from vnxsim.core.image import capture
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.entries import Entry
 from vnxsim.journal.reader import JournalError, as_dict, read_journal
 from vnxsim.journal.recovery import recover
-from vnxsim.journal.replay import replay
-from vnxsim.journal.tables import TABLES
 from vnxsim.server.journalled_settings import configuration_for
 from vnxsim.server.startup import assemble, built_in_acceptor
 

@@ -7,7 +7,7 @@ import pytest
 
 from support.sessions import engine_rig
 from vnxsim.config.errors import ConfigError
-from vnxsim.gateway.quickfix_dictionaries import stock_dictionaries
+from vnxsim.gateway.quickfix.dictionaries import stock_dictionaries
 
 INTERRUPTED = """
 import os, signal, sys, time

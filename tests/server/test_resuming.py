@@ -4,11 +4,11 @@ from structlog.testing import capture_logs
 from support.files import INSTRUMENTS
 from support.journals import contents
 from support.rig import WALL_START_NS
+from vnxsim.audit.replay import replay
 from vnxsim.config.configuration import demonstration
 from vnxsim.config.errors import ConfigError
 from vnxsim.core.commands import Party, ProposeDeal
 from vnxsim.journal.disk import Disk
-from vnxsim.journal.replay import replay
 from vnxsim.rules.times import DAY_NS, SECOND_NS, format_time
 from vnxsim.server.journalled_settings import configuration_for
 from vnxsim.server.startup import assemble, built_in_acceptor

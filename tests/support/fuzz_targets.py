@@ -7,13 +7,13 @@ from pathlib import Path
 from vnxsim.config.configuration import load_configuration
 from vnxsim.core.commands import Configure, Step
 from vnxsim.core.exchange import Exchange
-from vnxsim.gateway.acceptor import Acceptor
-from vnxsim.gateway.application import Application
-from vnxsim.gateway.dictionary import dictionary_for
-from vnxsim.gateway.faults import FAULT_KINDS, Fault, FaultError
-from vnxsim.gateway.framing import Framer, Garbled
-from vnxsim.gateway.parser import Parser
-from vnxsim.gateway.ports import Profile
+from vnxsim.gateway.desks.application import Application
+from vnxsim.gateway.sessions.acceptor import Acceptor
+from vnxsim.gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
+from vnxsim.gateway.sessions.protocols import Profile
+from vnxsim.gateway.wire.dictionary import dictionary_for
+from vnxsim.gateway.wire.framing import Framer, Garbled
+from vnxsim.gateway.wire.parser import Parser
 from vnxsim.rules.times import parse_time
 
 from . import fix

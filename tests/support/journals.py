@@ -4,7 +4,7 @@ import shutil
 
 from typer.testing import CliRunner
 
-from vnxsim.cli.audit import commands
+from vnxsim.cli.audit.commands import commands
 from vnxsim.journal import layout
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.scanner import Scanner

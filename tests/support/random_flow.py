@@ -11,7 +11,7 @@ from random import Random
 
 from msgspec.structs import replace
 
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.core import commands
 from vnxsim.core.commands import Party, Setup, Step
 from vnxsim.core.exchange import Exchange

@@ -8,8 +8,8 @@ import pytest
 from support.files import write_config
 from support.process import Process
 from support.web import Api, Viewer
+from vnxsim.api.app import serving_http
 from vnxsim.config.configuration import load_configuration
-from vnxsim.console.app import serving_http
 from vnxsim.server.event_loop import new_event_loop
 from vnxsim.server.listening import listen
 from vnxsim.server.runtime import Server

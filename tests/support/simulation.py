@@ -13,12 +13,12 @@ from random import Random
 
 from structlog.testing import capture_logs
 
+from vnxsim.audit.replay import replay
+from vnxsim.audit.verify import verify
 from vnxsim.config.configuration import load_configuration
 from vnxsim.core.commands import AnswerDeal, Party, ProposeDeal
 from vnxsim.journal import snapshots
 from vnxsim.journal.layout import DamageError, DivergenceError, JournalError
-from vnxsim.journal.replay import replay
-from vnxsim.journal.verify import verify
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 from .failing_disk import Crash, FailingDisk

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.conformance.certification.examination import Examination
 from vnxsim.conformance.certification.options import Options
 

@@ -1,16 +1,17 @@
 """Advertisements over FIX: an IOI is checked, and passed on to its readers."""
 
-from ..core import events
-from ..rules.refusal import Code
-from . import deal_requests, dialect
-from . import tags as tag
-from .compose import Group
+from ....core import events
+from ....rules.refusal import Code
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Group
+from ...wire.message import Message, encode
+from ...wire.versions import IOI
+from .. import dialect
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..instructions import check_instructions
+from . import deal_requests
 from .deal_requests import TARGET_FIRM, negotiates
-from .instructions import check_instructions
-from .message import Message, encode
-from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
-from .ports import Peer, Venue
-from .versions import IOI
 
 _TRANS_TYPES = {"new": "N", "replace": "R", "cancel": "C"}
 _REASONS = {
@@ -20,8 +21,8 @@ _REASONS = {
 
 
 class AdvertisementDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self.trading_requests = {IOI: self._request}
         self.events = {
             events.Advertised: self._advertised,

@@ -1,19 +1,20 @@
 """Negotiated deals over FIX: TradeCaptureReport in both directions, and its acknowledgement."""
 
-from ..core import events
-from ..core.commands import Party, WithdrawDeal
-from ..core.events import Deal
-from ..rules.order import Side
-from ..rules.refusal import Code, Refusal
-from . import deal_requests, dialect
-from . import tags as tag
-from .compose import Fields, Group
+from ....core import events
+from ....core.commands import Party, WithdrawDeal
+from ....core.events import Deal
+from ....rules.order import Side
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Fields, Group
+from ...wire.message import Message
+from ...wire.versions import TRADE_CAPTURE_ACK, TRADE_CAPTURE_REPORT
+from .. import dialect
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..instructions import check_instructions
+from . import deal_requests
 from .deal_requests import ACCEPT, ALLEGED, CONTRA_FIRM, DECLINE, SUBMIT, WITHDRAW
-from .instructions import check_instructions
-from .message import Message
-from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
-from .ports import Peer, Venue
-from .versions import TRADE_CAPTURE_ACK, TRADE_CAPTURE_REPORT
 
 # ExecType(150)
 _NEW, _CANCELLED, _REJECTED, _EXPIRED, _TRADE = "0", "4", "8", "C", "F"
@@ -39,8 +40,8 @@ _NO_ID = Refusal(
 
 
 class DealDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self.trading_requests = {TRADE_CAPTURE_REPORT: self._request}
         self.events = {
             events.DealProposed: self._proposed,

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from ..core.commands import Advertise, AnswerDeal, Party, ProposeDeal, WithdrawDeal
-from ..core.events import Deal
-from ..rules.refusal import Code, Refusal, quoted
-from . import dialect
-from . import tags as tag
-from .message import Message
-from .ports import Peer, Profile
+from ....core.commands import Advertise, AnswerDeal, Party, ProposeDeal, WithdrawDeal
+from ....core.events import Deal
+from ....rules.refusal import Code, Refusal, quoted
+from ...sessions.protocols import Peer, Profile
+from ...wire import tags as tag
+from ...wire.message import Message
+from .. import dialect
 
 # TradeReportType(856)
 SUBMIT, ALLEGED, ACCEPT, DECLINE, WITHDRAW = "0", "1", "2", "3", "6"

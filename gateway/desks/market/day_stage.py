@@ -5,11 +5,11 @@ A rulebook names its phases as it likes, so the stage comes from their order and
 
 from enum import IntEnum
 
-from ..core.events import DayStarted, PhaseChanged
-from ..core.exchange import Exchange
-from ..core.security import Security
-from ..rules.timetable import Phase, Slot, Window
-from .dialect import AFTER_HOURS, DAY
+from ....core.events import DayStarted, PhaseChanged
+from ....core.exchange import Exchange
+from ....core.security import Security
+from ....rules.timetable import Phase, Slot, Window
+from ..dialect import AFTER_HOURS, DAY
 
 
 class Stage(IntEnum):

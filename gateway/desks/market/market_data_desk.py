@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core import events
-from ..core.events import Event
-from ..core.security import Security
-from ..rules.refusal import Code, Refusal
-from . import dialect
+from ....core import events
+from ....core.events import Event
+from ....core.security import Security
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import compose
+from ...wire.message import Message, encode, timestamp
+from .. import dialect
+from ..dispatch import Desk, Dispatch, send
 from . import market_entries as entries
-from . import tags as tag
-from .compose import compose
 from .day_stage import moves_stage
 from .market_entries import BID, CLEARING_PRICE, CLOSE, OFFER, OPEN, TRADE, Entry, Update
 from .market_feed import Feed
-from .message import Message, encode, timestamp
-from .outgoing import Desk, Outgoing, send
-from .ports import Peer, Venue
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
 MARKET_DATA_REQUEST, SNAPSHOT, INCREMENT, MARKET_DATA_REJECT = "V", "W", "X", "Y"
@@ -62,8 +62,8 @@ class _View(NamedTuple):
 
 
 class MarketDataDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self._views = Subscriptions[_View]()
         self._feeds: dict[str, Feed] = {}
         self._behind: dict[str, Feed] = {}  # whose indicative price has yet to catch up

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..core.auction import indicative
-from ..core.book import BookSide, Level
-from ..core.exchange import Exchange
-from ..core.security import Security
-from . import dialect
-from . import tags as tag
+from ....core.auction import indicative
+from ....core.book import BookSide, Level
+from ....core.exchange import Exchange
+from ....core.security import Security
+from ...wire import tags as tag
+from ...wire.message import encode
+from ...wire.versions import Version
+from .. import dialect
 from .day_stage import Stage, stage_of
-from .message import encode
-from .versions import Version
 
 # MDEntryType(269)
 BID, OFFER, TRADE, OPEN, CLOSE, HIGH, LOW, VWAP, VOLUME = "01245789B"

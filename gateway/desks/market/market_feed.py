@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from ..core.events import Trade
-from ..core.exchange import Exchange
-from ..core.security import Security
-from ..rules.order import Order
+from ....core.events import Trade
+from ....core.exchange import Exchange
+from ....core.security import Security
+from ....rules.order import Order
+from ...wire.message import timestamp
 from . import market_entries as entries
 from .market_entries import BID, CHANGE, DELETE, NEW, OFFER, TRADE, Entry, Update
-from .message import timestamp
 
 # Working out an auction's price takes time in proportion to its book. Each change to the book pays
 # for this many levels, so the work per order is bounded however large the book grows.

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..core.events import Announcement, ExRights, WarrantAdjusted
-from ..rules.instrument import Action
-from . import dialect
-from . import tags as tag
-from .compose import Group
-from .message import timestamp
-from .outgoing import Desk, Outgoing, send
-from .ports import Peer, Venue
-from .versions import NEWS
+from ....core.events import Announcement, ExRights, WarrantAdjusted
+from ....rules.instrument import Action
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Group
+from ...wire.message import timestamp
+from ...wire.versions import NEWS
+from .. import dialect
+from ..dispatch import Desk, Dispatch, send
 
 
 class _Story(NamedTuple):
@@ -60,8 +60,8 @@ STORIES: dict[type, Callable[[Any], _Story]] = {
 
 
 class NewsDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self.events = dict.fromkeys(STORIES, self._announced)
 
     def logged_on(self, peer: Peer) -> None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from ..core.security import Security
-from ..rules.refusal import Code, Refusal
-from . import dialect
-from . import tags as tag
-from .compose import Fields, Group, compose
-from .message import Message, to_wire
-from .outgoing import Desk, send
-from .ports import Peer, Venue
+from ....core.security import Security
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Fields, Group, compose
+from ...wire.message import Message, to_wire
+from .. import dialect
+from ..dispatch import Desk, send
 from .subscriptions import UNSUBSCRIBE
 
 LIST_REQUEST, SECURITY_LIST, DEFINITION_REQUEST, DEFINITION = "x", "y", "c", "d"

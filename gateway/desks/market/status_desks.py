@@ -4,17 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..core import events
-from ..core.events import Event
-from ..rules.refusal import Code, Refusal, quoted
-from . import dialect
-from . import tags as tag
-from .compose import Fields, compose
+from ....core import events
+from ....core.events import Event
+from ....rules.refusal import Code, Refusal, quoted
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Fields, compose
+from ...wire.message import Message, timestamp
+from .. import dialect
+from ..dialect import AFTER_HOURS, DAY
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
 from .day_stage import Stage, moves_stage, stage_in, stage_of
-from .dialect import AFTER_HOURS, DAY
-from .message import Message, timestamp
-from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
-from .ports import Peer, Venue
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
 _HALTED, _READY, _NOT_AVAILABLE, _UNKNOWN = 2, 17, 18, 20  # SecurityTradingStatus(326)
@@ -47,8 +47,8 @@ class _StatusDesk(Desk, ABC):
     answer_type: str
     request_id_tag: int
 
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self._watches = Subscriptions[_Watch]()
         self.queries = {self.request_type: self._request}
 

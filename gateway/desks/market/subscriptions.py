@@ -2,9 +2,9 @@
 
 from typing import Generic, TypeVar
 
-from ..rules.order_checks import check_id
-from ..rules.refusal import Code, Refusal, quoted
-from .ports import Peer
+from ....rules.order_checks import check_id
+from ....rules.refusal import Code, Refusal, quoted
+from ...sessions.protocols import Peer
 
 # SubscriptionRequestType(263)
 SUBSCRIBE, UNSUBSCRIBE = "1", "2"

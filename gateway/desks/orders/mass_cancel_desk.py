@@ -1,14 +1,14 @@
 """Mass cancel: one report for the request, ahead of the order desk's report for each order."""
 
-from ..core.commands import CancelAll
-from ..core.events import MassCancelled
-from ..rules.refusal import Code, Refusal
-from . import dialect
-from . import tags as tag
-from .instructions import check_instructions
-from .message import Message
-from .outgoing import Desk, Outgoing, send
-from .ports import Peer, Venue
+from ....core.commands import CancelAll
+from ....core.events import MassCancelled
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.message import Message
+from .. import dialect
+from ..dispatch import Desk, Dispatch, send
+from ..instructions import check_instructions
 
 MASS_CANCEL_REQUEST, MASS_CANCEL_REPORT = "q", "r"
 _REJECTED, _FOR_A_SECURITY, _FOR_ALL = "0", "1", "7"  # MassCancelResponse(531), and 530
@@ -21,8 +21,8 @@ _UNSUPPORTED_TYPE = Refusal(
 
 
 class MassCancelDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing) -> None:
-        self._venue, self._out = venue, outgoing
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self.trading_requests = {MASS_CANCEL_REQUEST: self._request}
         self.events = {MassCancelled: self._report}
 

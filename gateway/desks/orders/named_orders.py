@@ -1,10 +1,10 @@
 """Which order a request means, where the ids that it gives are not the order's latest."""
 
-from ..core.commands import CancelOrder, ReplaceOrder
-from ..core.events import ChangeRefused, DayStarted
-from ..rules.order import Order
-from ..rules.refusal import Code, Refusal, quoted
-from .ports import Venue
+from ....core.commands import CancelOrder, ReplaceOrder
+from ....core.events import ChangeRefused, DayStarted
+from ....rules.order import Order
+from ....rules.refusal import Code, Refusal, quoted
+from ...sessions.protocols import Venue
 
 
 class NamedOrders:

@@ -5,20 +5,26 @@ from typing import Any
 
 from msgspec.structs import replace as copy
 
-from ..core import events
-from ..core.commands import CancelOrder, NewOrder, ReplaceOrder
-from ..rules.accounts import normal_account
-from ..rules.order import Order
-from ..rules.refusal import Code
+from ....core import events
+from ....core.commands import CancelOrder, NewOrder, ReplaceOrder
+from ....rules.accounts import normal_account
+from ....rules.order import Order
+from ....rules.refusal import Code
+from ...sessions.protocols import Peer, Profile, Venue
+from ...wire import tags as tag
+from ...wire.message import Message
+from ...wire.versions import (
+    CANCEL_REJECT,
+    CANCEL_REQUEST,
+    EXECUTION_REPORT,
+    NEW_ORDER,
+    REPLACE_REQUEST,
+)
+from ..dispatch import Desk, Dispatch
+from ..instructions import check_instructions
 from . import order_requests
-from . import tags as tag
-from .instructions import check_instructions
-from .message import Message
 from .named_orders import NamedOrders
 from .order_reports import OrderReports, order_reports
-from .outgoing import Desk, Outgoing
-from .ports import Peer, Profile, Venue
-from .versions import CANCEL_REJECT, CANCEL_REQUEST, EXECUTION_REPORT, NEW_ORDER, REPLACE_REQUEST
 
 _TRANSLATIONS: dict[str, Callable[[Profile, Message], NewOrder | CancelOrder | ReplaceOrder]] = {
     NEW_ORDER: order_requests.new_order,
@@ -28,11 +34,11 @@ _TRANSLATIONS: dict[str, Callable[[Profile, Message], NewOrder | CancelOrder | R
 
 
 class OrderDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing, named: NamedOrders) -> None:
-        self._venue, self._out, self._named = venue, outgoing, named
+    def __init__(self, venue: Venue, dispatch: Dispatch, named: NamedOrders) -> None:
+        self._venue, self._out, self._named = venue, dispatch, named
         self._readers = {
             owner: [(peer, order_reports(peer.profile.version), mark) for peer, mark in readers]
-            for owner, readers in outgoing.readers.items()
+            for owner, readers in dispatch.readers.items()
         }
         self.trading_requests = dict.fromkeys(_TRANSLATIONS, self._request)
         self.events = {

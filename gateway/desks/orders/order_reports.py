@@ -3,17 +3,17 @@
 from functools import cache
 from typing import get_args
 
-from ..core.events import Cancelled, CancelReason, ChangeRefused, Trade
-from ..rules.order import Order, OrderType
-from ..rules.refusal import Code, Refusal
-from . import dialect
-from . import tags as tag
-from .compose import Fields
-from .dialect import NO_ORDER_ID, NO_SYMBOL, SIDE_CODES
-from .dictionary import dictionary_for
-from .encoded_text import declared, text_fields
-from .message import SOH, Message, encode
-from .versions import Version
+from ....core.events import Cancelled, CancelReason, ChangeRefused, Trade
+from ....rules.order import Order, OrderType
+from ....rules.refusal import Code, Refusal
+from ...wire import tags as tag
+from ...wire.compose import Fields
+from ...wire.dictionary import dictionary_for
+from ...wire.encoded_text import declared, text_fields
+from ...wire.message import SOH, Message, encode
+from ...wire.versions import Version
+from .. import dialect
+from ..dialect import NO_ORDER_ID, NO_SYMBOL, SIDE_CODES
 
 _STATUSES = {"filled": "2", "cancelled": "4", "rejected": "8", "expired": "C"}
 _TRADE_ID_TAGS: dict[Version, int] = {

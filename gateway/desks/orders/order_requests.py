@@ -1,11 +1,11 @@
 """From a client's order messages to commands."""
 
-from ..core.commands import CancelOrder, NewOrder, ReplaceOrder
-from ..rules.refusal import Code, Refusal
-from . import dialect
-from . import tags as tag
-from .message import Message
-from .ports import Profile
+from ....core.commands import CancelOrder, NewOrder, ReplaceOrder
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Profile
+from ...wire import tags as tag
+from ...wire.message import Message
+from .. import dialect
 
 _NO_PRICE = Refusal(Code.PRICE_MISSING, "a limit order needs Price(44), in dong")
 

@@ -1,18 +1,18 @@
 """Order status and mass status: reports that change nothing."""
 
-from ..rules.accounts import normal_account
-from ..rules.change_checks import unknown_order
-from ..rules.order import Order
-from ..rules.refusal import Code, Refusal
-from . import dialect
-from . import tags as tag
-from .compose import Fields, compose
-from .message import Message, timestamp
+from ....rules.accounts import normal_account
+from ....rules.change_checks import unknown_order
+from ....rules.order import Order
+from ....rules.refusal import Code, Refusal
+from ...sessions.protocols import Peer, Venue
+from ...wire import tags as tag
+from ...wire.compose import Fields, compose
+from ...wire.message import Message, timestamp
+from ...wire.versions import EXECUTION_REPORT
+from .. import dialect
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
 from .named_orders import NamedOrders
 from .order_reports import order_reports
-from .outgoing import BusinessReason, Desk, Outgoing, business_reject, send
-from .ports import Peer, Venue
-from .versions import EXECUTION_REPORT
 
 STATUS_REQUEST, MASS_STATUS_REQUEST = "H", "AF"
 _FOR_A_SECURITY, _FOR_ALL = "1", "7"  # MassStatusReqType(585)
@@ -23,11 +23,11 @@ _NONE_LIVE = Refusal(Code.UNKNOWN_ORDER, "no live order matches the request")
 
 
 class OrderStatusDesk(Desk):
-    def __init__(self, venue: Venue, outgoing: Outgoing, named: NamedOrders) -> None:
+    def __init__(self, venue: Venue, dispatch: Dispatch, named: NamedOrders) -> None:
         self._venue, self._named = venue, named
         # A session -> whose orders it may ask about: its own, or those that it gets copies of.
-        self._owners: dict[str, list[str]] = {name: [] for name in outgoing.peers}
-        for owner, readers in outgoing.readers.items():
+        self._owners: dict[str, list[str]] = {name: [] for name in dispatch.peers}
+        for owner, readers in dispatch.readers.items():
             for peer, _ in readers:
                 self._owners[peer.profile.comp_id].append(owner)
         self.queries = {STATUS_REQUEST: self._status, MASS_STATUS_REQUEST: self._mass_status}

@@ -3,11 +3,11 @@ import random
 from datetime import date
 
 from support.web import Api
-from vnxsim.console.decoding import describe_line, describe_message
-from vnxsim.console.following import Follower
-from vnxsim.console.history import History
-from vnxsim.console.message_log import LINES_KEPT, LONGEST_KEPT, Filter, MessageLog
-from vnxsim.console.tape import TRADES_KEPT, Print, Tape
+from vnxsim.api.decoding import describe_line, describe_message
+from vnxsim.api.following import Follower
+from vnxsim.api.history.message_log import LINES_KEPT, LONGEST_KEPT, Filter, MessageLog
+from vnxsim.api.history.recent import History
+from vnxsim.api.history.tape import TRADES_KEPT, Print, Tape
 from vnxsim.core.commands import Advance, Step
 from vnxsim.journal.entries import Note, Received, Sent
 from vnxsim.journal.reader import read_journal

@@ -2,10 +2,10 @@ import random
 
 from support.process import vnxsim
 from support.web import Api
-from vnxsim.console.archive import Archive
-from vnxsim.console.message_log import Filter
-from vnxsim.console.quotes import describe_book
-from vnxsim.console.scene import Moment
+from vnxsim.api.archive import Archive
+from vnxsim.api.exchange_view import Moment
+from vnxsim.api.history.message_log import Filter
+from vnxsim.api.quotes import describe_book
 from vnxsim.rules.times import SECOND_NS, format_time
 from vnxsim.server.controls.answers import describe_instrument
 

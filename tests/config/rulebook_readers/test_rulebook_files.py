@@ -8,7 +8,7 @@ from support.floor import Floor, stock
 from support.random_flow import RULEBOOKS, run_flow
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.rulebook_files import load_rulebook, shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from vnxsim.core.events import DayClosed
 
 EXTENDS = 'extends = "hose-2025"\n'

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.files import outside_data
-from vnxsim.config import actions_file, instruments_file
-from vnxsim.config.actions_file import action_from, read_actions
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.instruments_file import instrument_from, read_instruments
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
+from vnxsim.config.table_readers import actions_file, instruments_file
+from vnxsim.config.table_readers.actions_file import action_from, read_actions
+from vnxsim.config.table_readers.instruments_file import instrument_from, read_instruments
 from vnxsim.rules.instrument import Instrument, Issue, Warrant
 
 BASIC = "symbol,market,reference\n"

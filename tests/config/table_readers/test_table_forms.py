@@ -11,9 +11,9 @@ from decimal import Decimal
 import pytest
 from openpyxl import Workbook
 
-from vnxsim.config.actions_file import read_actions
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.instruments_file import read_instruments
+from vnxsim.config.table_readers.actions_file import read_actions
+from vnxsim.config.table_readers.instruments_file import read_instruments
 from vnxsim.rules.instrument import Action, Instrument, Warrant
 
 INSTRUMENTS = """symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity

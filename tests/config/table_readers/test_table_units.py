@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 from support.files import write_config
 from vnxsim.cli.banner import banner
 from vnxsim.cli.rulebooks import commands
-from vnxsim.config.actions_file import actions_from, read_actions
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.instruments_file import read_instruments
+from vnxsim.config.table_readers.actions_file import actions_from, read_actions
+from vnxsim.config.table_readers.instruments_file import read_instruments
 from vnxsim.conformance.simulator import Simulator
 from vnxsim.rules.instrument import Instrument
 

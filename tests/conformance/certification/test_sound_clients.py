@@ -2,7 +2,7 @@ import re
 
 from support.candidates import Sound
 from support.sittings import Sitting, Unwatched, sit
-from vnxsim.config.rulebook_files import shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 
 VERSIONS = ("FIX.4.2", "FIX.4.4", "FIX.5.0SP2")
 ORDER_STEPS = {f"order_{name}" for name in ("lo", "ato", "atc", "mtl", "mok", "mak", "plo")}

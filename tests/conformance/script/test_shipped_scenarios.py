@@ -4,11 +4,11 @@ from typing import get_args
 import pytest
 
 from support.files import ROOT
-from vnxsim.config.rulebook_files import shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 from vnxsim.conformance.script import steps
 from vnxsim.conformance.script.reading import SHIPPED, read_scenarios
 from vnxsim.conformance.script.venues import run_here
-from vnxsim.gateway.faults import FAULT_KINDS
+from vnxsim.gateway.sessions.faults import FAULT_KINDS
 from vnxsim.rules.order import OrderType
 from vnxsim.rules.refusal import Code
 

@@ -8,7 +8,7 @@ import pytest
 from support.floor import MONDAY, Floor, stock
 from support.random_flow import RULEBOOKS, shipped
 from vnxsim.config.public_holidays import public_holidays
-from vnxsim.config.rulebook_files import load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.core.commands import AddAction
 from vnxsim.core.events import DayClosed, LimitsSet
 from vnxsim.rules.instrument import Action

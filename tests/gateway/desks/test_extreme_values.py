@@ -9,8 +9,8 @@ import pytest
 from support import fix, requests
 from support.requests import TIME, VERSIONS
 from support.sessions import engine_rig, entries
-from vnxsim.gateway.dictionary import dictionary_for
-from vnxsim.gateway.message import frame
+from vnxsim.gateway.wire.dictionary import dictionary_for
+from vnxsim.gateway.wire.message import frame
 from vnxsim.journal.entries import Sent
 
 EXTREMES = [

@@ -7,9 +7,9 @@ import pytest
 from support import requests
 from support.files import ROOT
 from support.requests import TIME, VERSIONS, cancel, replace, sessions_on
-from vnxsim.gateway.dictionary import dictionary_for
-from vnxsim.gateway.instruction_table import REQUESTS
-from vnxsim.gateway.instructions import sorting
+from vnxsim.gateway.desks.instruction_table import REQUESTS
+from vnxsim.gateway.desks.instructions import sorting
+from vnxsim.gateway.wire.dictionary import dictionary_for
 
 CODE = "UNSUPPORTED_INSTRUCTION: "
 # Each with the tag that its refusal must name.

@@ -2,8 +2,8 @@ import pytest
 
 from support.requests import ENTRY_TYPES, VERSIONS, entries, market_data, sessions_on
 from vnxsim.core.commands import Halt, NewOrder, Resume
-from vnxsim.gateway import market_entries, subscriptions
-from vnxsim.gateway.market_data_desk import MarketDataDesk
+from vnxsim.gateway.desks.market import market_entries, subscriptions
+from vnxsim.gateway.desks.market.market_data_desk import MarketDataDesk
 
 OPENING = "2026-12-21T09:00:00"
 

@@ -7,7 +7,7 @@ import pytest
 
 from support.requests import VERSIONS
 from vnxsim.core.events import Announcement
-from vnxsim.gateway.news_desk import STORIES
+from vnxsim.gateway.desks.market.news_desk import STORIES
 
 # The issuer of this warrant announced 98,654 and 3.7944 when its share went from 107,000 to 81,200.
 INSTRUMENTS = """symbol,market,reference,kind,underlying,ratio,strike,maturity
@@ -71,6 +71,19 @@ def test_a_later_logon_that_day_is_told_once(start, engine):
     exchange.move_clock("2026-12-22T13:30:00")
     assert [news[55] for news in news_at_logon(exchange)] == ["MWG", "CMWG2601"]
     assert news_at_logon(exchange) == news_at_logon(exchange, "BROKER2") == []
+
+
+@pytest.mark.parametrize("clean", [True, False])
+def test_a_restart_neither_loses_nor_repeats_the_news(start, clean):
+    exchange = start()
+    exchange.move_clock(EX_DATE)
+    for count in (2, 0):
+        if clean:
+            exchange.sequencer.finish()
+        exchange.close()
+        exchange = start()
+        assert len(news_at_logon(exchange)) == count
+        exchange.move_clock("2026-12-22T10:00:00")
 
 
 def test_the_next_day_has_no_old_news(start):

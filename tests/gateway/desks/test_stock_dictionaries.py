@@ -17,7 +17,7 @@ from support import fix, requests
 from support.files import ROOT
 from support.requests import TIME, VERSIONS, cancel, market_data, replace
 from vnxsim.core import commands
-from vnxsim.gateway.dictionary import dictionary_for
+from vnxsim.gateway.wire.dictionary import dictionary_for
 from vnxsim.rules.instrument import Action
 from vnxsim.rules.refusal import Code, Refusal
 

@@ -3,7 +3,7 @@
 import pytest
 
 from support.sessions import engine_rig, notes, order_fields
-from vnxsim.gateway.faults import Fault, FaultError
+from vnxsim.gateway.sessions.faults import Fault, FaultError
 
 
 @pytest.fixture

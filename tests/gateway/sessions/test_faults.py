@@ -4,7 +4,7 @@ from support import fix
 from support.sessions import notes
 from vnxsim.core.commands import Step
 from vnxsim.core.events import Trade
-from vnxsim.gateway.faults import FAULT_KINDS, Fault, FaultError
+from vnxsim.gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
 
 
 def faulty(rig, kind, **options):

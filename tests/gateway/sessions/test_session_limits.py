@@ -40,7 +40,7 @@ def test_the_thousand_and_first_connection_is_refused_until_one_leaves(rig):
 
 
 def test_a_client_that_stops_reading_is_dropped_and_can_ask_for_what_it_missed(rig, monkeypatch):
-    monkeypatch.setattr("vnxsim.gateway.outbox.MOST_UNSENT_BYTES", 100_000)
+    monkeypatch.setattr("vnxsim.gateway.sessions.outbox.MOST_UNSENT_BYTES", 100_000)
     exchange = rig()
     client = exchange.client()
     client.wire.reading = False

@@ -6,8 +6,8 @@ from structlog.testing import capture_logs
 from support import fix
 from support.files import ROOT
 from support.sessions import VERSIONS, notes, order_fields
-from vnxsim.gateway.faults import FAULT_KINDS
-from vnxsim.gateway.problems import Reason
+from vnxsim.gateway.sessions.faults import FAULT_KINDS
+from vnxsim.gateway.wire.problems import Reason
 
 
 @pytest.fixture(params=VERSIONS)

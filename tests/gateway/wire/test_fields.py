@@ -1,7 +1,7 @@
 import pytest
 
-from vnxsim.gateway.dictionary import dictionary_for
-from vnxsim.gateway.fields import first_values
+from vnxsim.gateway.wire.dictionary import dictionary_for
+from vnxsim.gateway.wire.fields import first_values
 
 
 @pytest.mark.parametrize("version", ["FIX.4.2", "FIX.4.4", "FIX.5.0SP2"])

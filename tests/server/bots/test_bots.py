@@ -5,7 +5,7 @@ import pytest
 
 from support.rig import Rig
 from vnxsim.config.configuration import SAMPLE_INSTRUMENTS, demonstration
-from vnxsim.config.rulebook_files import shipped_names
+from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 from vnxsim.config.settings import SessionSettings
 from vnxsim.core.commands import AddInstrument, CancelOrder, Configure, Halt, NewOrder, Resume, Step
 from vnxsim.core.events import ChangeRefused, Rejected, Trade

@@ -1,0 +1,1 @@
+"""The recent trades and messages that the routes show."""

@@ -1,0 +1,1 @@
+"""Each route: HTTP, the WebSocket and the page's files."""

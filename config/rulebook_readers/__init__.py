@@ -1,0 +1,1 @@
+"""Reading rulebook files, and putting them in words."""

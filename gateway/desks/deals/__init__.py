@@ -1,0 +1,1 @@
+"""Negotiated deals and their advertisements."""

@@ -1,0 +1,1 @@
+"""What anyone may know: market data, reference data, status and news."""

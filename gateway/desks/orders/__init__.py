@@ -1,0 +1,1 @@
+"""Orders: their requests, reports and status."""

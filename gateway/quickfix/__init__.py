@@ -1,0 +1,1 @@
+"""QuickFIX's session layer, behind the same sockets and journal."""

@@ -1,0 +1,1 @@
+"""The built-in session layer, and what QuickFIX's shares with it."""

@@ -1,0 +1,1 @@
+"""Bytes: framing, fields, dictionaries and tags."""
