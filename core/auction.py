@@ -11,7 +11,7 @@ from .auction_price import ANY_PRICE, Cross, find_cross
 from .book import Book, BookSide
 from .execution import cancel_buys_without_room, cancel_resting, execute
 from .security import Security
-from .state import State
+from .state import State, Work
 
 
 def indicative(security: Security) -> Cross | None:
@@ -19,20 +19,23 @@ def indicative(security: Security) -> Cross | None:
     return _Call(security, security.round_lots, "round").cross()
 
 
-def uncross(state: State, security: Security, slot: Slot) -> None:
+def uncross(state: State, security: Security, slot: Slot) -> Work:
     """Trade all that crosses in the books of `slot`. After the close, that is PLO orders alone."""
     after_close = "PLO" in slot.orders
     for book in (security.post_close,) if after_close else (security.round_lots, security.odd_lots):
         if book.bids and book.asks:
-            _Call(security, book, "odd" if book is security.odd_lots else "round").run(state)
+            yield from _Call(security, book, "odd" if book is security.odd_lots else "round").run(
+                state
+            )
 
 
-def end_auction(state: State, security: Security, slot: Slot) -> None:
+def end_auction(state: State, security: Security, slot: Slot) -> Work:
     if not security.halted:
-        uncross(state, security, slot)
+        yield from uncross(state, security, slot)
     for side in (security.round_lots.bids, security.round_lots.asks):
         for order in list(side.unpriced.orders.values()):
             cancel_resting(state, security, order, "auction_ended")
+            yield
 
 
 class _Call:
@@ -56,7 +59,7 @@ class _Call:
         asks = _quantities(self._book.asks, self._sell_price)
         return find_cross(bids, asks, self._anchor, self._security.rules)
 
-    def run(self, state: State) -> None:
+    def run(self, state: State) -> Work:
         cross = self.cross()
         if cross is None:
             return
@@ -75,6 +78,7 @@ class _Call:
                 execute(state, security, buy, sell, cross.price, quantity, None)
                 wanted -= quantity
                 volume -= quantity
+                yield
         cancel_buys_without_room(state, security)
 
     def _buys(self) -> Iterator[tuple[Order, int]]:

@@ -7,6 +7,7 @@ from operator import attrgetter
 from ..rules.order import Order
 from ..rules.order_checks import check_id
 from ..rules.refusal import Refusal
+from .commands import Execution
 
 _ORDER_ID = attrgetter("order_id")
 
@@ -14,6 +15,7 @@ _ORDER_ID = attrgetter("order_id")
 class Blotter:
     def __init__(self) -> None:
         self.orders: list[Order] = []  # ascending by id
+        self.trades: list[Execution] = []  # with consecutive ids
         # session -> ClOrdID -> its order, or None for a request that named no order
         self.names: defaultdict[str, dict[str, Order | None]] = defaultdict(dict)
 
@@ -41,6 +43,14 @@ class Blotter:
         if index < len(self.orders) and self.orders[index].order_id == order_id:
             return self.orders[index]
         return None
+
+    def trade(self, trade_id: int) -> Execution | None:
+        index = trade_id - self.trades[0].trade_id if self.trades else -1
+        return self.trades[index] if 0 <= index < len(self.trades) else None
+
+    def trades_in(self, symbol: str) -> list[Execution]:
+        """Those that stand."""
+        return [each for each in self.trades if each.symbol == symbol and each.status != "busted"]
 
     def orders_of(self, session: str) -> list[Order]:
         """In order of entry."""

@@ -10,8 +10,9 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ..rules.indices import Index
 from ..rules.instrument import Action, Instrument
-from ..rules.order import Investor, OrderType, Side
+from ..rules.order import Board, Investor, OrderType, Side
 from ..rules.refusal import Refusal
 from ..rules.rulebook import Rulebook
 
@@ -27,23 +28,47 @@ class Setup(Struct, frozen=True):
     instruments: tuple[Instrument, ...]
     actions: tuple[Action, ...] = ()
     holidays: tuple[date, ...] = ()
+    indices: tuple[Index, ...] = ()
+
+
+class Execution(Struct, array_like=True, gc=False):
+    """One of the day's trades, as it now stands."""
+
+    trade_id: int
+    time_ns: int
+    symbol: str
+    board: Board
+    price: int
+    quantity: int
+    buy_id: int  # of the two orders; on the negotiated board both are the deal's
+    sell_id: int
+    continuous: bool = False
+    status: Literal["done", "corrected", "busted"] = "done"
+    corrections: int = 0
+    inherited: bool = False  # made under a revision that kept no trades, so it cannot be changed
 
 
 class Configure(Record, tag="configure"):
     """The first takes effect at once; a later one from the next day."""
 
     setup: Setup
-    revision: int = 1  # of the core; only the first command's counts
+    # Only the first command's count. The ids are the last of the journal that a reset set aside.
+    revision: int = 1
+    after_sequence: int = 0
+    after_trade_id: int = 0
 
 
 class Revise(Record, tag="revise"):
     """Brings the core of a resumed journal up to a later revision, at once."""
 
     revision: int
+    trades: tuple[Execution, ...] = ()  # today's so far, where the earlier revision kept none
 
 
 class Advance(Record, tag="advance"):
-    """Only moves time, to that of its step."""
+    """Moves time to that of its step, and goes on with any work that is left."""
+
+    slice: int = 0  # the events after which the rest is left for a later step; 0 is no limit
 
 
 class NewOrder(Record, tag="new_order"):
@@ -100,6 +125,7 @@ class CancelAll(Record, tag="cancel_all"):
     symbol: str = ""
     side: str = ""
     defect: Refusal | None = None
+    slice: int = 0  # as for `Advance`
 
 
 class Party(Struct, frozen=True, array_like=True, gc=False):
@@ -191,6 +217,46 @@ class Delist(Record, tag="delist"):
     effective: date
 
 
+class HaltMarket(Record, tag="halt_market"):
+    market: str
+    halted: bool  # false resumes it
+
+
+class SetRoom(Record, tag="set_room"):
+    symbol: str
+    foreign_room: int | None  # None is unlimited
+
+
+class ForceFill(Record, tag="force_fill"):
+    """Fills a live order against `party`, out of turn. None is all that is left, at its price."""
+
+    order_id: int
+    party: Party
+    quantity: int | None = None
+    price: int | None = None
+
+
+class ForceCancel(Record, tag="force_cancel"):
+    order_id: int
+
+
+class BustTrade(Record, tag="bust_trade"):
+    trade_id: int
+
+
+class CorrectTrade(Record, tag="correct_trade"):
+    trade_id: int
+    price: int
+
+
+class RefuseNext(Record, tag="refuse_next"):
+    """The session's next orders, cancels and replaces. It takes the place of an earlier one."""
+
+    session: str
+    count: int
+    refusal: Refusal
+
+
 Command = (
     Configure
     | Revise
@@ -210,6 +276,13 @@ Command = (
     | AddAction
     | WithdrawAction
     | Delist
+    | HaltMarket
+    | SetRoom
+    | ForceFill
+    | ForceCancel
+    | BustTrade
+    | CorrectTrade
+    | RefuseNext
 )
 
 

@@ -6,10 +6,11 @@ from ..rules.accounts import check_account
 from ..rules.deal_checks import check_deal_terms, check_starter
 from ..rules.order_checks import check_id, check_investor, check_room
 from ..rules.refusal import Code, Refusal, quoted
+from ..rules.scale import outer_price
 from ..rules.session_checks import check_negotiation_open, unknown_symbol
-from .commands import AnswerDeal, ProposeDeal, WithdrawDeal
+from .commands import AnswerDeal, Execution, ProposeDeal, WithdrawDeal
 from .events import Deal, DealEnded, DealExecuted, DealProposed, DealRefused
-from .execution import cancel_buys_without_room
+from .execution import cancel_buys_without_room, record_trade
 from .room import change_room, return_at_settlement
 from .security import Security
 from .state import State
@@ -29,6 +30,7 @@ def propose(state: State, command: ProposeDeal) -> None:
         command.side,
     )
     security = state.securities.get(command.symbol)
+    deal.scale = security.rules.scale if security else None
     if refusal := (
         _claim(state, own.session, command.report_id)
         or command.defect
@@ -108,7 +110,7 @@ def _check_proposal(deal: Deal, command: ProposeDeal, security: Security) -> Ref
         or check_account(command.counterparty.account, "")
         or check_investor(command.party.account, security, margin=command.margin)
         or check_investor(command.counterparty.account, security, margin=False)
-        or check_room(_room_taken(deal), security)
+        or check_room(room_taken(deal), security)
     )
 
 
@@ -130,7 +132,7 @@ def _check_acceptance(state: State, deal: Deal, command: AnswerDeal) -> Refusal 
         or command.quantity not in (None, deal.quantity)
         or command.price not in (None, deal.price)
     ):
-        terms = f"{side} {deal.quantity} {deal.symbol} at {deal.price}"
+        terms = f"{side} {deal.quantity} {deal.symbol} at {outer_price(deal.price, deal.scale)}"
         text = f"deal {deal.deal_id} is for you to {terms}; accept those terms or decline"
         return Refusal(Code.DEAL_MISMATCH, text)
     security = state.securities[deal.symbol]
@@ -138,7 +140,7 @@ def _check_acceptance(state: State, deal: Deal, command: AnswerDeal) -> Refusal 
         check_deal_terms(deal.quantity, deal.price, security)
         or check_account(command.party.account, command.member)
         or check_investor(command.party.account, security, margin=command.margin)
-        or check_room(_room_taken(_with_answer(deal, command)), security)
+        or check_room(room_taken(_with_answer(deal, command)), security)
     )
 
 
@@ -152,17 +154,19 @@ def _with_answer(deal: Deal, command: AnswerDeal) -> Deal:
     return answered
 
 
-def _room_taken(deal: Deal) -> int:
+def room_taken(deal: Deal) -> int:
     return deal.quantity if deal.buyer.investor == "F" != deal.seller.investor else 0
 
 
 def _execute(state: State, deal: Deal, report_id: str) -> None:
     security = state.securities[deal.symbol]
-    security.traded = True
     deal.status = "executed"
     state.negotiation.deals[deal.deal_id] = deal
-    state.events.append(DealExecuted(state.next_trade_id(), state.time_ns, deal, report_id))
-    if taken := _room_taken(deal):
+    terms = (deal.symbol, "negotiated", deal.price, deal.quantity, deal.deal_id, deal.deal_id)
+    trade = Execution(state.next_trade_id(), state.time_ns, *terms)
+    record_trade(state, security, trade, deal.buyer.account, deal.seller.account)
+    state.events.append(DealExecuted(trade.trade_id, state.time_ns, deal, report_id))
+    if taken := room_taken(deal):
         change_room(state, security, -taken)
         cancel_buys_without_room(state, security)
     elif deal.seller.investor == "F" != deal.buyer.investor:

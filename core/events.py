@@ -13,6 +13,7 @@ from msgspec import Struct
 from ..rules.instrument import Action
 from ..rules.order import Board, Order, Side
 from ..rules.refusal import Refusal
+from ..rules.scale import Scale
 from .commands import Advertise, Party, Record
 
 CancelReason = Literal[
@@ -23,8 +24,9 @@ CancelReason = Literal[
     "no_liquidity",
     "foreign_room",
     "outside_limits",
+    "operator",
 ]
-DealStatus = Literal["open", "executed", "declined", "withdrawn", "lapsed"]
+DealStatus = Literal["open", "executed", "declined", "withdrawn", "lapsed", "busted"]
 
 
 class Accepted(Record, tag="accepted"):
@@ -37,7 +39,7 @@ class Rejected(Record, tag="rejected"):
 
 
 class Trade(Record, tag="trade"):
-    """An order-book trade, with both orders as they stand after it."""
+    """A trade between orders, with both as they stand after it."""
 
     trade_id: int
     time_ns: int
@@ -47,7 +49,7 @@ class Trade(Record, tag="trade"):
     quantity: int
     buy: Order
     sell: Order
-    aggressor: Side | None  # None in an auction
+    aggressor: Side | None  # None in an auction, and in a forced fill
 
 
 class Repriced(Record, tag="repriced"):
@@ -101,6 +103,7 @@ class Deal(Struct, array_like=True, gc=False):
     seller: Party
     started_by: Side
     status: DealStatus = "open"
+    scale: Scale | None = None
 
     @property
     def first_party(self) -> Party:
@@ -171,10 +174,14 @@ class LimitsSet(Record, tag="limits_set"):
     floor: int | None
     wide: bool
     foreign_room: int | None
+    scale: Scale | None = None
 
 
 class DayClosed(Record, tag="day_closed"):
-    """One instrument's day, in round lots. With no trade, `close` is the reference."""
+    """One instrument's day, in round lots. With no trade, `close` is the reference.
+
+    A bust or a correction after the close brings another, which takes its place.
+    """
 
     symbol: str
     day: date
@@ -186,11 +193,12 @@ class DayClosed(Record, tag="day_closed"):
     volume: int
     value: Decimal  # whole dong; a day's total can pass 64 bits
     next_reference: int  # before corporate actions
+    scale: Scale | None = None
 
 
 class RoomChanged(Record, tag="room_changed"):
     symbol: str
-    foreign_room: int
+    foreign_room: int | None  # None is unlimited
 
 
 class StandingChanged(Record, tag="standing_changed"):
@@ -226,6 +234,61 @@ class ActionWithdrawn(Record, tag="action_withdrawn"):
     action: Action
 
 
+class TradeChanged(Record, tag="trade_changed"):
+    """A bust or a correction, with both orders, or else the deal, as they stand after it."""
+
+    trade_id: int
+    time_ns: int  # of the trade
+    symbol: str
+    board: Board
+    status: Literal["busted", "corrected"]
+    price: int
+    previous_price: int
+    quantity: int
+    corrections: int  # so far, with this one
+    buy: Order | None = None
+    sell: Order | None = None
+    deal: Deal | None = None
+
+
+class MarketHalted(Record, tag="market_halted"):
+    market: str
+    halted: bool
+
+
+class RulesChanged(Record, tag="rules_changed"):
+    market: str
+    day: date
+    changes: str
+
+
+class Transferred(Record, tag="transferred"):
+    symbol: str
+    day: date
+    previous_market: str
+    market: str
+
+
+class IndexClosed(Record, tag="index_closed"):
+    """The open, high and low are of its values at the end of each minute in which it moved."""
+
+    name: str
+    day: date
+    reference: Decimal
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    close: Decimal
+
+
+class FutureSettled(Record, tag="future_settled"):
+    symbol: str
+    day: date
+    price: Decimal  # in points
+    open_interest: int
+    final: bool = False
+
+
 class CommandRefused(Record, tag="command_refused"):
     """An operator's command that changed nothing."""
 
@@ -233,7 +296,7 @@ class CommandRefused(Record, tag="command_refused"):
 
 
 # What a client that logs on later in the day is still told.
-Announcement = ExRights | WarrantAdjusted
+Announcement = ExRights | WarrantAdjusted | RulesChanged | Transferred
 
 Event = (
     Accepted
@@ -261,5 +324,11 @@ Event = (
     | ExRights
     | WarrantAdjusted
     | ActionWithdrawn
+    | TradeChanged
+    | MarketHalted
+    | RulesChanged
+    | Transferred
+    | IndexClosed
+    | FutureSettled
     | CommandRefused
 )

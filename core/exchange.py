@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import advertisements, commands, deals, orders
+from . import advertisements, backlog, commands, deals, orders
 from .commands import Step
-from .controls import instruments
+from .controls import instruments, trades
+from .controls import orders as forced
 from .days import listings, schedule
 from .events import Event
 from .state import State
@@ -15,7 +16,7 @@ _NEVER = 2**63
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Configure: listings.configure,
     commands.Revise: instruments.revise,
-    commands.Advance: lambda _state, _command: None,
+    commands.Advance: lambda state, _command: backlog.go_on(state),
     commands.NewOrder: orders.enter,
     commands.CancelOrder: orders.cancel,
     commands.ReplaceOrder: orders.replace,
@@ -31,6 +32,13 @@ _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.AddAction: instruments.add_action,
     commands.WithdrawAction: instruments.withdraw_action,
     commands.Delist: instruments.delist,
+    commands.HaltMarket: instruments.halt_market,
+    commands.SetRoom: instruments.set_room,
+    commands.ForceFill: forced.force_fill,
+    commands.ForceCancel: forced.force_cancel,
+    commands.RefuseNext: forced.refuse_next,
+    commands.BustTrade: trades.bust,
+    commands.CorrectTrade: trades.correct,
 }
 # These can bring a timetable into use, and with it an earlier phase change.
 _RESCHEDULING = frozenset({commands.Configure, commands.AddInstrument})
@@ -48,12 +56,16 @@ class Exchange(State):
             raise ValueError(f"step {step.sequence} is earlier than the step before it")
         self.sequence = step.sequence
         events = self.events = []
+        kind = type(command)
+        self.slice = command.slice if type(command) is commands.Advance else 0
         while self.due_ns <= time_ns:
+            backlog.finish(self)
             self.time_ns = self.due_ns
             schedule.run_due(self)
             self.reschedule()
         self.time_ns = time_ns
-        kind = type(command)
+        if self.backlog:
+            backlog.make_way(self, command)
         _HANDLERS[kind](self, command)
         if kind in _RESCHEDULING:
             self.reschedule()

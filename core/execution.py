@@ -2,11 +2,17 @@
 
 from msgspec.structs import replace as copy
 
-from ..rules.order import Order, Side
+from ..rules.order import Board, Order, Side
+from .commands import Execution
 from .events import Cancelled, CancelReason, Expired, Trade
+from .indices.futures import move_positions
+from .indices.values import count_at
+from .revisions import Correction
 from .room import change_room, return_at_settlement, room_held
 from .security import Security
-from .state import State
+from .state import State, Work
+
+_TRADES_ARE_KEPT = Correction.TRADES_ARE_KEPT
 
 
 def execute(
@@ -17,6 +23,7 @@ def execute(
     price: int,
     quantity: int,
     aggressor: Side | None,
+    board: Board | None = None,
 ) -> None:
     """Make a trade whose quantity the caller has taken out of the book."""
     value = price * quantity
@@ -26,23 +33,14 @@ def execute(
         order.value += value
         if not order.leaves:
             order.status = "filled"
-    security.traded = True
-    if buy.board == "round":
-        _count(security, price, quantity)
-        if aggressor is not None and buy.type != "PLO":
-            security.continuous_volume += quantity
-            security.continuous_value += value
+    trade_id, time_ns, board = state.next_trade_id(), state.time_ns, board or buy.board
+    continuous = aggressor is not None and buy.type != "PLO"
+    ids = buy.order_id, sell.order_id
+    trade = Execution(trade_id, time_ns, buy.symbol, board, price, quantity, *ids, continuous)
+    record_trade(state, security, trade, buy.account, sell.account)
     state.events.append(
         Trade(
-            state.next_trade_id(),
-            state.time_ns,
-            buy.symbol,
-            buy.board,
-            price,
-            quantity,
-            copy(buy),
-            copy(sell),
-            aggressor,
+            trade_id, time_ns, buy.symbol, board, price, quantity, copy(buy), copy(sell), aggressor
         )
     )
     if buy.investor == "F" and security.room_caps_fills:
@@ -51,7 +49,29 @@ def execute(
         return_at_settlement(state, security, quantity)
 
 
-def _count(security: Security, price: int, quantity: int) -> None:
+def record_trade(
+    state: State, security: Security, trade: Execution, buyer: str, seller: str
+) -> None:
+    """On any board. The buyer and seller are accounts."""
+    if _TRADES_ARE_KEPT in state.corrections:
+        state.blotter.trades.append(trade)
+    count_trade(security, trade)
+    if security.indices:
+        count_at(state, security, security.price)
+    if security.instrument.future is not None:
+        move_positions(security, buyer, seller, trade.quantity)
+
+
+def count_trade(security: Security, trade: Execution) -> None:
+    """Into the day's figures."""
+    price, quantity, is_round = trade.price, trade.quantity, trade.board == "round"
+    security.traded = True
+    by_deals = security.rules.next_reference == "deals_average"
+    if trade.board == "negotiated" if by_deals else is_round and trade.continuous:
+        security.continuous_volume += quantity
+        security.continuous_value += price * quantity
+    if not is_round:
+        return
     if security.high is None or security.low is None:
         security.open = security.high = security.low = price
     elif price > security.high:
@@ -91,12 +111,13 @@ def cancel_buys_without_room(state: State, security: Security) -> None:
                 cancel_resting(state, security, order, "foreign_room")
 
 
-def expire_orders(state: State, security: Security) -> None:
+def expire_orders(state: State, security: Security) -> Work:
     held = 0
     for order in security.live_orders():
         held += room_held(order, security)
         security.side_of(order).take(order, order.leaves)
         order.leaves, order.status = 0, "expired"
-        # An expired order never changes again, so the event can share it.
-        state.events.append(Expired(order))
+        # Only a bust changes an expired order, so the event can share one that never traded.
+        state.events.append(Expired(copy(order) if order.filled else order))
+        yield
     change_room(state, security, held)

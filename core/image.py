@@ -9,9 +9,12 @@ from msgspec.structs import asdict
 from ..rules.instrument import Action
 from ..rules.listing import ListingState
 from ..rules.order import Order
-from .commands import Setup
+from ..rules.refusal import Refusal
+from .commands import Execution, Setup
 from .events import Announcement
 from .exchange import Exchange
+from .indices.level import IndexLevel
+from .indices.values import attach_members
 from .security import History, Security
 from .state import Negotiation
 
@@ -37,9 +40,16 @@ class Image(Struct):
     revision: int = 1
     past_actions: list[Action] = []
     announcements: list[Announcement] = []
+    first_sequence: int = 1
+    trades: list[Execution] = []
+    indices: dict[str, IndexLevel] = {}
+    halted_markets: list[str] = []
+    refusing: dict[str, tuple[int, Refusal]] = {}
 
 
 def capture(exchange: Exchange) -> Image:
+    if exchange.backlog:
+        raise ValueError("an exchange with work left has no image")
     former_names = {
         session: {
             name: order.order_id if order else 0
@@ -63,6 +73,11 @@ def capture(exchange: Exchange) -> Image:
         exchange.revision,
         exchange.past_actions,
         exchange.announcements,
+        exchange.first_sequence,
+        exchange.blotter.trades,
+        exchange.indices,
+        exchange.halted_markets,
+        exchange.refusing,
     )
 
 
@@ -80,13 +95,17 @@ def restore(image: Image) -> Exchange:
     exchange.negotiation = image.negotiation
     exchange.set_revision(image.revision)
     exchange.past_actions, exchange.announcements = image.past_actions, image.announcements
+    exchange.first_sequence, exchange.blotter.trades = image.first_sequence, image.trades
+    exchange.indices, exchange.halted_markets = image.indices, image.halted_markets
+    exchange.refusing = image.refusing
+    exchange.set_today()
     for listing, history in image.securities:
         instrument = listing.instrument
-        rules = image.setup.markets[instrument.market].rules_for(instrument)
+        rules = image.setup.markets[instrument.market].on(exchange.today).rules_for(instrument)
         security = Security(**asdict(listing), rules=rules, history=history)
         exchange.securities[instrument.symbol] = security
-    exchange.set_today()
     exchange.arrange_markets()
+    attach_members(exchange)
     exchange.reschedule()
     _restore_orders(exchange, image)
     return exchange

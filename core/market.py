@@ -5,7 +5,6 @@ from datetime import date
 
 from ..rules.rulebook import Rulebook, Rules
 from ..rules.timetable import CLOSED, Slot, Timetable
-from ..rules.trading_days import Calendar
 from .security import Security
 
 
@@ -21,10 +20,10 @@ class Segment:
 
 
 class Market:
-    def __init__(self, name: str, rulebook: Rulebook, holidays: Iterable[date]) -> None:
+    def __init__(self, name: str, rulebook: Rulebook, holidays: Iterable[date], day: date) -> None:
         self.name = name
-        self.rulebook = rulebook
-        self.calendar = Calendar(holidays, rulebook.weekdays)
+        self.calendar = rulebook.calendar(holidays)
+        rulebook = self.rulebook = rulebook.on(day)
         self.trades_today = False
         self._segments: list[Segment] = []
         for kind, rules in rulebook.kinds.items():

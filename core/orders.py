@@ -11,19 +11,21 @@ from ..rules.change_checks import (
     check_live,
     check_same_order,
     keeps_priority,
+    lets_any_order_be_cancelled,
     unknown_order,
 )
 from ..rules.order import Order
 from ..rules.order_checks import check_investor, check_order_room, check_terms, opposite_order
 from ..rules.refusal import Code, Refusal
 from ..rules.session_checks import check_session, unknown_symbol
+from . import backlog
 from .commands import CancelAll, CancelOrder, NewOrder, ReplaceOrder
 from .continuous import place
-from .events import Accepted, ChangeRefused, MassCancelled, Rejected, Replaced
+from .events import Accepted, CancelReason, ChangeRefused, MassCancelled, Rejected, Replaced
 from .execution import cancel_resting
 from .room import change_room, room_held
 from .security import Security
-from .state import State
+from .state import State, Work
 
 
 def enter(state: State, command: NewOrder) -> None:
@@ -43,17 +45,20 @@ def enter(state: State, command: NewOrder) -> None:
         sequence,
         command.route,
     )
+    security = state.securities.get(order.symbol)
+    if security is not None:
+        order.scale = security.rules.scale
     if refusal := blotter.claim(order.session, order.cl_ord_id, order):
         return _reject(state, order, refusal)
     blotter.orders.append(order)
-    security = state.securities.get(order.symbol)
+    defect = (_take_refusal(state, order.session) if state.refusing else None) or command.defect
     if security is None:
-        return _reject(state, order, command.defect or unknown_symbol(order.symbol))
+        return _reject(state, order, defect or unknown_symbol(order.symbol))
     order.symbol = security.instrument.symbol  # one string for all its orders
     if order.quantity < security.rules.lot and security.rules.odd_lots:
         order.board = "odd"
     if refusal := (
-        command.defect
+        defect
         or check_session(order, security)
         or check_account(order.account, command.member)
         or check_terms(order, security)
@@ -125,9 +130,13 @@ def cancel_all(state: State, command: CancelAll) -> None:
         refusal = unknown_symbol(symbol)
     allowed: list[Order] = []
     if refusal is None:
+        free = {
+            name for name, each in state.securities.items() if lets_any_order_be_cancelled(each)
+        }
         for order in state.blotter.live_orders_of(session):
             if symbol in ("", order.symbol) and side in ("", order.side):
-                obstacle = check_cancel(order, state.securities[order.symbol])
+                security = state.securities[order.symbol]
+                obstacle = None if order.symbol in free else check_cancel(order, security)
                 refusal = refusal or obstacle
                 if obstacle is None:
                     allowed.append(order)
@@ -137,8 +146,29 @@ def cancel_all(state: State, command: CancelAll) -> None:
             MassCancelled(session, command.cl_ord_id, symbol, side, len(allowed), refusal)
         )
     reason = "mass_cancel" if command.cl_ord_id else "disconnect"
+    if not command.slice or len(allowed) <= command.slice:
+        backlog.at_once(_cancel_each(state, allowed, reason))
+        return
+    by_symbol: dict[str, list[Order]] = {}
     for order in allowed:
+        by_symbol.setdefault(order.symbol, []).append(order)
+    state.slice = command.slice
+    for name, orders in by_symbol.items():
+        backlog.do(state, name, _cancel_each(state, orders, reason))
+
+
+def _cancel_each(state: State, orders: list[Order], reason: CancelReason) -> Work:
+    for order in orders:
         cancel_resting(state, state.securities[order.symbol], order, reason)
+        yield
+
+
+def _take_refusal(state: State, session: str) -> Refusal | None:
+    """The one that the operator has asked for."""
+    count, refusal = state.refusing.pop(session, (0, None))
+    if count > 1 and refusal is not None:
+        state.refusing[session] = (count - 1, refusal)
+    return refusal
 
 
 def _reject(state: State, order: Order, refusal: Refusal) -> None:
@@ -166,6 +196,7 @@ def _find_live(
     order = state.blotter.find(command.session, named, command.order_id)
     if refusal := (
         state.blotter.claim(command.session, command.cl_ord_id)
+        or (_take_refusal(state, command.session) if state.refusing else None)
         or (check_live(order, named) if order else unknown_order(named or str(command.order_id)))
         or command.defect
     ):
@@ -197,7 +228,8 @@ def _refuse_change(
 def _amended(state: State, order: Order, command: ReplaceOrder) -> Order:
     amended = copy(order)
     if command.quantity is not None:
-        amended.quantity, amended.leaves = command.quantity, command.quantity - order.filled
+        amended.quantity = command.quantity
+        amended.leaves += command.quantity - order.quantity
     if command.price is not None and order.type == "LO":
         amended.price = command.price
     if command.account and command.account != order.account:

@@ -4,18 +4,19 @@ A journal records the revision that it runs under, so old commands give their ol
 State that a correction needs stays at its default without it, as old snapshots lack it.
 """
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 REVISION = 2
 
 
-class Correction(Enum):
+class Correction(IntEnum):
     ACTIONS_ARE_RECORDED = auto()
     COMING_LISTING_IS_NEW = auto()
     MEAN_IS_ADJUSTED_UNROUNDED = auto()
     OPERATORS_HALT_OUTLASTS_EDITS = auto()
     ROOM_GROWS_WITH_SHARES = auto()
     ROOM_RETURNS_WHEN_BOOK_CLOSES = auto()
+    TRADES_ARE_KEPT = auto()
     WARRANT_FIRST_REFERENCE_FOLLOWS = auto()
     WARRANT_STOPS_WITH_UNDERLYING = auto()
     WARRANT_TERMS_ARE_ADJUSTED = auto()
@@ -29,6 +30,7 @@ _BROUGHT_BY: dict[int, dict[Correction, str]] = {
         Correction.OPERATORS_HALT_OUTLASTS_EDITS: "an edited status leaves the operator's halt",
         Correction.ROOM_GROWS_WITH_SHARES: "foreign room grows with a split or stock dividend",
         Correction.ROOM_RETURNS_WHEN_BOOK_CLOSES: "an order that cannot trade holds no room",
+        Correction.TRADES_ARE_KEPT: "a trade can be busted or corrected",
         Correction.WARRANT_FIRST_REFERENCE_FOLLOWS: "a new warrant follows an overridden reference",
         Correction.WARRANT_STOPS_WITH_UNDERLYING: "a warrant stops when its underlying does",
         Correction.WARRANT_TERMS_ARE_ADJUSTED: "an action adjusts a warrant's strike and ratio",

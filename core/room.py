@@ -40,11 +40,11 @@ def return_spent_room(state: State, security: Security) -> None:
 
 
 def return_at_settlement(state: State, security: Security, quantity: int) -> None:
-    """Book a foreigner's sale, whose shares count as room again once it settles."""
+    """Book a foreigner's sale, whose shares count as room again once it settles; or take one back."""
     if security.foreign_room is not None:
         day = state.working_days.shift(state.today, security.rules.settlement_days)
         due = state.settlements.setdefault(day, {})
-        due[security.symbol] = due.get(security.symbol, 0) + quantity
+        due[security.symbol] = max(due.get(security.symbol, 0) + quantity, 0)
 
 
 def settle(state: State) -> None:

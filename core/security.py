@@ -7,6 +7,7 @@ from msgspec import Struct, field
 from ..rules.listing import Listing
 from ..rules.order import Order, OrderType
 from .book import Book, BookSide
+from .indices.level import IndexLevel
 
 
 class History(Struct, omit_defaults=True):
@@ -24,6 +25,13 @@ class History(Struct, omit_defaults=True):
     operators_halt: bool = False
     halted_sessions: int = 0
     spent_types: tuple[OrderType, ...] = ()  # orders that rest, and can no longer trade today
+    idle_before: int = 0  # the idle sessions that today's trades have ended
+    index_price: int = 0  # at which its indices count it
+    positions: dict[str, int] = {}  # in a future: each account's net contracts
+    open_interest: int = 0
+    future_settlement: Decimal | None = None  # the latest, in points
+    is_final: bool = False
+    has_successor: bool = False
 
 
 class Security(Listing, kw_only=True, eq=False):
@@ -31,6 +39,7 @@ class Security(Listing, kw_only=True, eq=False):
     round_lots: Book = field(default_factory=Book)
     odd_lots: Book = field(default_factory=Book)
     post_close: Book = field(default_factory=Book)
+    indices: list[tuple[IndexLevel, int]] = []  # each with its weight there
     # (account, side) -> the orders entered in the running auction
     auction_entries: dict[tuple[str, str], list[Order]] = {}
 

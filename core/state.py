@@ -1,18 +1,24 @@
 """All that the exchange knows. The modules beside this one change it."""
 
+from collections import deque
+from collections.abc import Iterator
 from datetime import date
 
 from msgspec import Struct
 
 from ..rules.instrument import Action
+from ..rules.refusal import Refusal
 from ..rules.times import SECOND_NS, date_of, midnight_ns
 from ..rules.trading_days import Calendar
 from .blotter import Blotter
 from .commands import Setup
 from .events import Advertised, Announcement, Deal, Event
+from .indices.level import IndexLevel
 from .market import Market
 from .revisions import Correction, corrections_in
 from .security import Security
+
+Work = Iterator[None]
 
 
 class Negotiation(Struct):
@@ -29,10 +35,13 @@ class State:
     def __init__(self) -> None:
         self.revision = 1
         self.corrections: frozenset[Correction] = frozenset()
+        self.first_sequence = 1  # later in a journal that a reset began
         self.sequence = 0
         self.time_ns = 0
         self.last_trade_id = 0
         self.events: list[Event] = []  # of the step under way
+        self.slice = 0  # the events after which that step leaves work for later; 0 is no limit
+        self.backlog: dict[str, deque[tuple[int, Work]]] = {}  # by symbol, each with its time
 
         self.setup = Setup({}, ())
         self.next_setup: Setup | None = None
@@ -42,6 +51,10 @@ class State:
         self.actions: dict[str, list[Action]] = {}  # by symbol, still to come
         self.past_actions: list[Action] = []
         self.settlements: dict[date, dict[str, int]] = {}  # foreign sales, by day and symbol
+        self.indices: dict[str, IndexLevel] = {}
+        self.indices_stale = False  # only within a step
+        self.halted_markets: list[str] = []
+        self.refusing: dict[str, tuple[int, Refusal]] = {}  # how many more of a session's requests
 
         self.today = date.min
         self.midnight_ns = 0
@@ -74,14 +87,28 @@ class State:
         holidays = self.setup.holidays
         self.working_days = Calendar(holidays)
         self.markets = {
-            name: Market(name, rulebook, holidays) for name, rulebook in self.setup.markets.items()
+            name: Market(name, rulebook, holidays, self.today)
+            for name, rulebook in self.setup.markets.items()
         }
         for market in self.markets.values():
             market.set_day(self.today, self.second)
         for security in self.securities.values():
             self.place(security)
 
+    def rearrange(self) -> None:
+        """After a change of rules, which may bring a limit on foreigners or end one."""
+        had_no_limit = {
+            s for s, each in self.securities.items() if each.rules.foreign_room == "unlimited"
+        }
+        self.arrange_markets()
+        for symbol, security in self.securities.items():
+            if security.rules.foreign_room == "unlimited":
+                security.foreign_room = None
+            elif security.foreign_room is None and symbol in had_no_limit:
+                security.foreign_room = security.instrument.foreign_room
+
     def place(self, security: Security) -> None:
+        self.indices_stale = True
         instrument = security.instrument
         market = self.markets[instrument.market]
         security.rules = market.rulebook.rules_for(instrument)

@@ -36,6 +36,10 @@ def check_cancel(order: Order, listing: Listing) -> Refusal | None:
     )
 
 
+def lets_any_order_be_cancelled(listing: Listing) -> bool:
+    return listing.slot.changes in ("any", "cancel") and listing.rules.change_after_fill
+
+
 def check_amend(order: Order, amended: Order, listing: Listing) -> Refusal | None:
     return (
         check_trading(listing)
@@ -56,6 +60,9 @@ def _check_changeable(order: Order, listing: Listing, code: Code, verb: str) -> 
         text = f"nothing can be {verb} in the {slot.label} phase"
         if slot.phase is not None and slot.phase.changes != "none":
             text += f"'s last {slot.phase.freeze_s // 60} minutes"
+    elif slot.changes == "cancel" and code is Code.AMEND_NOT_ALLOWED:
+        text = f"in the {slot.label} phase an order can only be cancelled"
+        return Refusal(code, f"{text}; cancel it and enter a new one")
     elif slot.changes == "carried" and order.rank >= listing.phase_sequence:
         text = f"in the {slot.label} phase only an order from an earlier phase can be {verb}"
     elif order.filled and not listing.rules.change_after_fill:
@@ -85,6 +92,8 @@ def _check_what_changes(order: Order, amended: Order, listing: Listing) -> Refus
         text = "only the account can be amended"
     elif allowed != "account" and amended.account != order.account:
         text = f"the account cannot change from {order.account}"
+    elif allowed == "price" and quantity:
+        text = "only the price can be amended"
     elif allowed == "price_or_quantity" and price and quantity:
         text = "an amendment changes the price or the quantity, not both; send two amendments"
         return Refusal(Code.AMEND_NOT_ALLOWED, text)
@@ -94,10 +103,11 @@ def _check_what_changes(order: Order, amended: Order, listing: Listing) -> Refus
 
 
 def _check_above_filled(amended: Order) -> Refusal | None:
-    if amended.quantity <= amended.filled:
+    if amended.leaves <= 0:
+        executed = amended.quantity - amended.leaves  # busted trades included
         return Refusal(
             Code.QUANTITY_TOO_SMALL,
-            f"the new total of {amended.quantity} must be above the {amended.filled} executed; "
+            f"the new total of {amended.quantity} must be above the {executed} executed; "
             "to end the order, cancel it",
         )
     return None

@@ -6,9 +6,11 @@ from typing import Literal
 
 from msgspec import Struct
 
-Kind = Literal["stock", "fund", "etf", "bond", "warrant"]
+Kind = Literal["stock", "fund", "etf", "bond", "warrant", "future"]
 Status = Literal["normal", "new", "resumed", "restricted", "halted"]
-ActionType = Literal["cash_dividend", "stock_dividend", "rights", "split", "convertible"]
+ActionType = Literal[
+    "cash_dividend", "stock_dividend", "rights", "split", "convertible", "transfer"
+]
 
 
 class Issue(Struct, frozen=True):
@@ -27,10 +29,15 @@ class Warrant(Struct, frozen=True, omit_defaults=True):
     issue: Issue | None = None
 
 
+class Future(Struct, frozen=True):
+    underlying: str  # an index
+    maturity: date  # its last trading day, unless the market is closed then
+
+
 class Instrument(Struct, frozen=True, omit_defaults=True):
     symbol: str
     market: str
-    reference: int | None  # None only for a new warrant, whose issue terms give it
+    reference: int | None  # None only for a new warrant or future, whose terms give it
     kind: Kind = "stock"
     status: Status = "normal"
     name: str = ""
@@ -39,6 +46,10 @@ class Instrument(Struct, frozen=True, omit_defaults=True):
     issuer_accounts: tuple[str, ...] = ()
     listing_date: date | None = None
     delisting_date: date | None = None
+    isin: str = ""
+    shares: int | None = None  # listed, which is its weight in an index
+    free_float: Decimal = Decimal(1)
+    future: Future | None = None
 
 
 class Action(Struct, frozen=True, omit_defaults=True):
@@ -51,3 +62,5 @@ class Action(Struct, frozen=True, omit_defaults=True):
     ratio: Decimal = Decimal(0)
     price: int = 0
     per: int = 1  # `ratio` is for this many old shares, which keeps one for three exact
+    market: str = ""  # that a transfer is to
+    last_day: date | None = None  # on the old market

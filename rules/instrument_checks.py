@@ -13,13 +13,12 @@ from itertools import groupby
 from operator import attrgetter
 
 from .instrument import Action, Instrument, Warrant
-from .order import LARGEST_PRICE
+from .order import LARGEST_PRICE, LARGEST_ROOM
 from .prices import ex_rights_reference
 from .ticks import Ticks
 from .times import FIRST_YEAR, LAST_YEAR
 
 _SMALLEST_RATIO, _LARGEST_RATIO = Decimal("0.000001"), 1_000_000
-_LARGEST_ROOM = 10**15
 _THOUSAND, _CHEAPEST = 1000, 10
 _EX_DATE = attrgetter("ex_date")
 
@@ -28,13 +27,15 @@ def instrument_fault(instrument: Instrument) -> str | None:
     warrant, room = instrument.warrant, instrument.foreign_room
     if (instrument.kind == "warrant") != (warrant is not None):
         return "a warrant, and nothing else, has an underlying and a ratio; give the kind and both"
-    if room is not None and not 0 <= room <= _LARGEST_ROOM:
-        return f"a foreign room is from 0 to {_LARGEST_ROOM} shares, not {room}"
+    if room is not None and not 0 <= room <= LARGEST_ROOM:
+        return f"a foreign room is from 0 to {LARGEST_ROOM} shares, not {room}"
     if warrant is not None and (fault := _warrant_fault(warrant)):
+        return fault
+    if fault := _index_fault(instrument):
         return fault
     if instrument.reference is not None:
         return price_fault("a reference", instrument.reference)
-    if warrant is None or warrant.issue is None:
+    if instrument.future is None and (warrant is None or warrant.issue is None):
         return f"{instrument.symbol} needs a reference or, if it is a new warrant, its issue terms"
     return None
 
@@ -47,7 +48,11 @@ def action_fault(action: Action) -> str | None:
         return f"a price is from 0 to {LARGEST_PRICE} dong, not {action.price}"
     if action.per < 1:
         return f"a ratio is for at least 1 old share, not {action.per}"
-    unused = action.type in ("cash_dividend", "convertible") and action.ratio.is_zero()
+    if (action.type == "transfer") != bool(action.market):
+        return "a transfer, and nothing else, has the market that it is to; give the type and it"
+    if action.last_day is not None and not (action.market and action.last_day < action.ex_date):
+        return f"only a transfer has a last day, which is before its ex-date of {action.ex_date}"
+    unused = action.type in ("cash_dividend", "convertible", "transfer") and action.ratio.is_zero()
     return None if unused else _ratio_fault(action.ratio)
 
 
@@ -111,6 +116,19 @@ def dividend_fault(actions: Sequence[Action], price: int, ticks: Ticks) -> str |
         if (cash := sum(action.amount for action in same_day)) >= price:
             return f"{cash} is paid on {day}, which is not below the reference of {price} by then"
         price = int(ex_rights_reference(price, same_day, ticks))
+    return None
+
+
+def _index_fault(instrument: Instrument) -> str | None:
+    future, shares, free_float = instrument.future, instrument.shares, instrument.free_float
+    if (instrument.kind == "future") != (future is not None):
+        return "a future, and nothing else, has an index and a maturity; give the kind and both"
+    if future is not None and not FIRST_YEAR <= future.maturity.year <= LAST_YEAR:
+        return f"a maturity is in the years {FIRST_YEAR} to {LAST_YEAR}, not {future.maturity}"
+    if shares is not None and not 0 < shares <= LARGEST_ROOM:
+        return f"the listed shares are from 1 to {LARGEST_ROOM}, not {shares}"
+    if not (free_float.is_finite() and _SMALLEST_RATIO <= free_float <= 1):
+        return f"a free float is a part of the shares, above 0 and at most 1, not {free_float}"
     return None
 
 

@@ -38,7 +38,7 @@ class ListingState(Struct, kw_only=True):
     last_quantity: int = 0
     volume: int = 0
     value: int = 0
-    continuous_volume: int = 0
+    continuous_volume: int = 0  # or that of deals, where their mean is the next reference
     continuous_value: int = 0
 
     phase_sequence: int = 0  # orders that rank before this were carried into the phase
@@ -67,8 +67,20 @@ class Listing(ListingState, kw_only=True):
 
     @property
     def has_wide_band(self) -> bool:
-        has_own_band = self.rules.band is not None and self.instrument.warrant is None
-        return has_own_band and self.rules.wide_band is not None
+        rules = self.rules
+        has_own_band = rules.band is not None and self.instrument.warrant is None
+        return has_own_band and (rules.wide_band is not None or rules.wide_is_unlimited)
+
+    @property
+    def price(self) -> int:
+        """The last round-lot trade's, or else the reference."""
+        return self.last or self.reference
+
+    def clear_figures(self) -> None:
+        self.traded = False
+        self.open = self.high = self.low = self.last = None
+        self.last_quantity = self.volume = self.value = 0
+        self.continuous_volume = self.continuous_value = 0
 
     def within_limits(self, price: int) -> int:
         """The nearest price to `price` that is on the tick and within today's limits."""

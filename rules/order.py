@@ -4,9 +4,11 @@ from typing import Literal
 
 from msgspec import Struct
 
+from .scale import Scale
+
 Side = Literal["buy", "sell"]
 OrderType = Literal["LO", "ATO", "ATC", "MTL", "MOK", "MAK", "PLO"]
-Board = Literal["round", "odd", "negotiated"]
+Board = Literal["round", "odd", "negotiated", "forced"]
 OrderStatus = Literal["live", "filled", "cancelled", "expired", "rejected"]
 # Proprietary, a member's client, foreign, or a domestic custodian's client.
 Investor = Literal["P", "C", "F", "M"]
@@ -37,4 +39,5 @@ class Order(Struct, array_like=True, gc=False):
     board: Board = "round"
     status: OrderStatus = "live"
     filled: int = 0
-    value: int = 0  # dong traded, from which the average price is exact
+    value: int = 0  # prices times quantities traded, from which the average price is exact
+    scale: Scale | None = None

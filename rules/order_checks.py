@@ -3,6 +3,7 @@
 from .listing import Listing
 from .order import LARGEST_PRICE, LARGEST_QUANTITY, LONGEST_ID, Order
 from .refusal import Code, Refusal, quoted
+from .scale import outer_price
 
 
 def check_id(request_id: str, *, used: bool) -> Refusal | None:
@@ -35,6 +36,9 @@ def check_lot(order: Order, listing: Listing) -> Refusal | None:
             if "LO" in listing.slot.orders:
                 text += f", or {order.quantity} as LO"
             return Refusal(Code.ORDER_TYPE_NOT_ALLOWED, text)
+        if listing.slot.auction and not listing.rules.odd_lots_in_auctions:
+            text = f"odd lots trade only in continuous phases; send a multiple of {lot}, or wait"
+            return Refusal(Code.ORDER_TYPE_NOT_ALLOWED, text)
         return check_price_is_set(listing, "odd lots")
     if excess := order.quantity % lot:
         below = order.quantity - excess
@@ -56,9 +60,11 @@ def check_price_is_set(listing: Listing, what: str) -> Refusal | None:
 
 def check_band(price: int, listing: Listing) -> Refusal | None:
     if price > (ceiling := listing.ceiling or LARGEST_PRICE):
-        return Refusal(Code.PRICE_ABOVE_CEILING, f"{price} is above today's ceiling of {ceiling}")
+        text = "{} is above today's ceiling of {}".format(*_outer(listing, price, ceiling))
+        return Refusal(Code.PRICE_ABOVE_CEILING, text)
     if price < (floor := listing.floor or 1):
-        return Refusal(Code.PRICE_BELOW_FLOOR, f"{price} is below today's floor of {floor}")
+        text = "{} is below today's floor of {}".format(*_outer(listing, price, floor))
+        return Refusal(Code.PRICE_BELOW_FLOOR, text)
     return None
 
 
@@ -66,9 +72,14 @@ def check_tick(price: int, listing: Listing) -> Refusal | None:
     ticks = listing.rules.ticks
     tick = ticks.at(price)
     if price % tick:
-        nearest = " or ".join(str(p) for p in (ticks.below(price), ticks.above(price)) if p)
-        return Refusal(Code.PRICE_OFF_TICK, f"{price} is not a multiple of {tick}; try {nearest}")
+        nearest = _outer(listing, *filter(None, (ticks.below(price), ticks.above(price))))
+        text = "{} is not a multiple of {}".format(*_outer(listing, price, tick))
+        return Refusal(Code.PRICE_OFF_TICK, f"{text}; try {' or '.join(nearest)}")
     return None
+
+
+def _outer(listing: Listing, *prices: int) -> list[str]:
+    return [str(outer_price(price, listing.rules.scale)) for price in prices]
 
 
 def check_price(order: Order, listing: Listing) -> Refusal | None:

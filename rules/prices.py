@@ -1,6 +1,6 @@
 """Ceilings, floors and reference prices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -72,32 +72,27 @@ def adjusted_terms(warrant: Warrant, change: Fraction) -> Warrant:
     return replace(warrant, strike=strike, ratio=ratio)
 
 
-def share_growth(actions: Iterable[Action]) -> Fraction:
-    """The shares that one becomes, for no money, through all the actions of one ex-date."""
+def share_growth(actions: Iterable[Action], rights_up_to: Exact = -1) -> Fraction:
+    """The shares that one becomes through one ex-date's actions, with rights up to that price."""
     shares, split = Fraction(1), Fraction(1)
     for action in actions:
-        if action.type == "stock_dividend":
+        taken_up = action.type == "rights" and action.price <= rights_up_to
+        if action.type == "stock_dividend" or taken_up:
             shares += Fraction(action.ratio) / action.per
         elif action.type == "split":
             split *= Fraction(action.ratio) / action.per
     return shares * split
 
 
-def ex_rights_reference(previous: Exact, actions: Iterable[Action], ticks: Ticks) -> Exact:
+def ex_rights_reference(previous: Exact, actions: Sequence[Action], ticks: Ticks) -> Exact:
     """The reference after all the actions of one ex-date; `previous` if they adjust nothing."""
-    worth, shares, split = Fraction(previous), Fraction(1), Fraction(1)
+    worth = Fraction(previous)
     for action in actions:
-        ratio = Fraction(action.ratio) / action.per
         if action.type == "cash_dividend":
             worth -= Fraction(action.amount)
-        elif action.type == "stock_dividend":
-            shares += ratio
         elif action.type == "rights" and action.price <= previous:
-            worth += ratio * action.price
-            shares += ratio
-        elif action.type == "split":
-            split *= ratio
-    adjusted = worth / shares / split
+            worth += Fraction(action.ratio) / action.per * action.price
+    adjusted = worth / share_growth(actions, rights_up_to=previous)
     return previous if adjusted == previous else _as_reference(adjusted, ticks)
 
 

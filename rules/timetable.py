@@ -8,8 +8,9 @@ from msgspec import Struct
 from .order import OrderType
 from .times import clock_face
 
-# Which orders may be amended or cancelled: any, those carried in from an earlier phase, or none.
-Changes = Literal["any", "carried", "none"]
+# Which orders may be amended or cancelled: any, those carried in from an earlier phase, or none;
+# or any may be cancelled, and none amended.
+Changes = Literal["any", "carried", "none", "cancel"]
 
 
 class Window(Struct, frozen=True):

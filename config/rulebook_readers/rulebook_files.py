@@ -17,8 +17,8 @@ from . import rulebook_values as values
 from .rulebook_format import RulebookFile, RulesTable, Source, Weekday
 
 SHIPPED = Path(__file__).parents[1] / "rulebooks"
-KINDS: tuple[Kind, ...] = get_args(Kind)
-_KEYS = Rules.__struct_fields__
+KINDS: tuple[Kind, ...] = tuple(kind for kind in get_args(Kind) if kind != "future")
+_KEYS = tuple(key for key in Rules.__struct_fields__ if key in RulesTable.__struct_fields__)
 _BANDS = ("band", "wide_band")
 
 

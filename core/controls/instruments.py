@@ -1,4 +1,4 @@
-"""The operator's commands."""
+"""What the operator does to instruments and markets."""
 
 from decimal import Decimal
 
@@ -6,24 +6,28 @@ from msgspec.structs import replace
 
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import action_fault, instrument_fault, price_fault
+from ...rules.order import LARGEST_ROOM
 from ...rules.refusal import Code, Refusal
 from ...rules.session_checks import unknown_symbol
+from .. import backlog
 from ..commands import (
     AddAction,
     AddInstrument,
     Delist,
     Halt,
+    HaltMarket,
     Override,
     Resume,
     Revise,
+    SetRoom,
     WithdrawAction,
 )
 from ..days.actions import add_actions, record_past_actions
 from ..days.halts import follow_halts, halt_followed, set_halt
 from ..days.listings import list_instruments
 from ..days.open_close import move_limits, underlyings_first, update_standing
-from ..events import ActionWithdrawn, CommandRefused
-from ..execution import expire_orders
+from ..events import ActionWithdrawn, CommandRefused, MarketHalted, RoomChanged
+from ..execution import cancel_buys_without_room, expire_orders
 from ..revisions import Correction
 from ..room import return_spent_room
 from ..security import Security
@@ -34,13 +38,14 @@ _NARROWEST_BAND = Decimal("0.000001")
 
 def revise(state: State, command: Revise) -> None:
     state.set_revision(command.revision)
+    state.blotter.trades += map(replace, command.trades)
     record_past_actions(state)
     for security in underlyings_first(state.securities.values()):
         by_status = security.instrument.status == "halted"
         security.history.operators_halt |= security.halted_itself and not by_status
         update_standing(state, security)
         if security.standing != "listed":
-            expire_orders(state, security)
+            backlog.at_once(expire_orders(state, security))
         elif not state.day_is_over(security):
             return_spent_room(state, security)
     follow_halts(state)
@@ -56,11 +61,35 @@ def halt(state: State, command: Halt) -> None:
 def resume(state: State, command: Resume) -> None:
     if (security := _find(state, command.symbol)) is None:
         return
-    if security.history.follows_halt and (other := halt_followed(state, security)):
-        _refuse(state, f"{security.symbol} is halted because {other} is; resume {other}")
+    if security.history.follows_halt and (cause := halt_followed(state, security)):
+        _refuse(state, f"{security.symbol} cannot trade while {cause}")
     else:
         security.history.operators_halt = False
         set_halt(state, security, halted=False)
+
+
+def halt_market(state: State, command: HaltMarket) -> None:
+    market = command.market
+    if fault := _market_fault(state, market):
+        _refuse(state, fault)
+    elif command.halted != (market in state.halted_markets):
+        state.halted_markets = sorted({*state.halted_markets} ^ {market})
+        state.events.append(MarketHalted(market, command.halted))
+        follow_halts(state)
+
+
+def set_room(state: State, command: SetRoom) -> None:
+    room = command.foreign_room
+    if (security := _find(state, command.symbol)) is None:
+        return
+    if room is not None and security.rules.foreign_room == "unlimited":
+        _refuse(state, f"the rules put no limit on foreigners in {security.symbol}")
+    elif room is not None and not 0 <= room <= LARGEST_ROOM:
+        _refuse(state, f"a foreign room is from 0 to {LARGEST_ROOM} shares, not {room}")
+    else:
+        security.foreign_room = room
+        state.events.append(RoomChanged(security.symbol, room))
+        cancel_buys_without_room(state, security)
 
 
 def override(state: State, command: Override) -> None:
@@ -97,8 +126,12 @@ def _fault_in(state: State, instrument: Instrument) -> str | None:
     symbol, warrant = instrument.symbol, instrument.warrant
     if symbol in state.securities:
         return f"{symbol} is already listed; choose another symbol"
-    if instrument.market not in state.markets:
-        return f"there is no market {instrument.market}; choose from {', '.join(state.markets)}"
+    if fault := _market_fault(state, instrument.market):
+        return fault
+    if instrument.kind not in state.markets[instrument.market].rulebook.kinds:
+        return f"the rules of {instrument.market} have no {instrument.kind}; choose another market"
+    if instrument.future is not None and instrument.future.underlying not in state.indices:
+        return f"there is no index {instrument.future.underlying}; add it to the configuration"
     if warrant is not None:
         underlying = state.securities.get(warrant.underlying)
         if underlying is None or underlying.instrument.warrant is not None:
@@ -112,10 +145,11 @@ def add_action(state: State, command: AddAction) -> None:
         return
     if action.ex_date <= state.today:
         _refuse(state, f"the ex-date must be after today, {state.today}; or set the reference")
-    elif fault := action_fault(action):
+    elif fault := action_fault(action) or (action.market and _market_fault(state, action.market)):
         _refuse(state, fault)
     else:
         add_actions(state, [action])
+        follow_halts(state)
 
 
 def withdraw_action(state: State, command: WithdrawAction) -> None:
@@ -123,6 +157,7 @@ def withdraw_action(state: State, command: WithdrawAction) -> None:
     if action in (coming := state.actions.get(action.symbol, [])):
         coming.remove(action)
         state.events.append(ActionWithdrawn(action))
+        follow_halts(state)
     else:
         what = f"the {action.type} of {action.symbol} on {action.ex_date}"
         _refuse(state, f"{what} is not still to come; to undo one, set the reference")
@@ -136,6 +171,11 @@ def delist(state: State, command: Delist) -> None:
         _refuse(state, f"a delisting takes effect after today, {state.today}; or halt the symbol")
     else:
         security.instrument = replace(security.instrument, delisting_date=command.effective)
+
+
+def _market_fault(state: State, market: str) -> str | None:
+    known = ", ".join(state.markets)
+    return None if market in state.markets else f"there is no market {market}; choose from {known}"
 
 
 def _find(state: State, symbol: str) -> Security | None:

@@ -12,6 +12,7 @@ from ...rules.order import LARGEST_ROOM
 from ...rules.prices import adjusted_terms, ex_rights_reference, share_growth
 from ...rules.ticks import Exact
 from ..events import ExRights, WarrantAdjusted
+from ..indices.values import count_at, leave_until_rebased
 from ..revisions import Correction
 from ..room import change_room
 from ..security import Security
@@ -46,6 +47,7 @@ def go_ex_rights(state: State, security: Security, previous: int) -> int:
     price: Exact = Fraction(*history.mean) if history.mean else previous
     for _, same_day in groupby(due, key=_EX_DATE):
         actions = list(same_day)
+        _add_shares(state, security, actions, price)
         price = ex_rights_reference(price, actions, ticks)
         if Correction.ROOM_GROWS_WITH_SHARES in state.corrections:
             _grow_room(state, security, share_growth(actions))
@@ -60,6 +62,17 @@ def go_ex_rights(state: State, security: Security, previous: int) -> int:
         for warrant in state.warrants_on(security):
             _adjust_warrant(state, warrant, Fraction(reference, previous))
     return reference
+
+
+def _add_shares(state: State, security: Security, actions: list[Action], price: Exact) -> None:
+    """New shares move no index. A cash dividend that comes with them does, as it would alone."""
+    shares, growth = security.instrument.shares, share_growth(actions, rights_up_to=price)
+    if shares is not None and growth != 1:
+        cash = sum(action.amount for action in actions if action.type == "cash_dividend")
+        count_at(state, security, max(round(price - Fraction(cash)), 1))
+        leave_until_rebased(state, security)
+        shares = min(max(int(shares * growth), 1), LARGEST_ROOM)
+        security.instrument = replace(security.instrument, shares=shares)
 
 
 def _grow_room(state: State, security: Security, growth: Fraction) -> None:

@@ -1,11 +1,13 @@
-"""Halts. A security stands still for a halt of its own, or for its underlying's."""
+"""Halts. A security stands still for a halt of its own, or for one that it follows."""
 
+from .. import backlog
 from ..auction import uncross
 from ..events import StandingChanged
 from ..revisions import Correction
 from ..security import Security
 from ..state import State
 from .open_close import move_limits, underlyings_first
+from .transfers import pausing_transfer
 
 
 def set_halt(state: State, security: Security, *, halted: bool) -> None:
@@ -24,10 +26,16 @@ def follow_halts(state: State) -> None:
 
 
 def halt_followed(state: State, security: Security) -> str | None:
-    """The name of what is halted, and halts the security with it."""
+    """Why it stands still even with no halt of its own, with the cure."""
+    if (market := security.instrument.market) in state.halted_markets:
+        return f"{market} is halted; resume that"
+    if (transfer := pausing_transfer(state, security)) is not None:
+        return f"it is moving to {transfer.market}; wait until {transfer.ex_date}"
     underlying = state.underlying_of(security)
     follows = Correction.WARRANT_STOPS_WITH_UNDERLYING in state.corrections
-    return underlying.symbol if follows and underlying and underlying.halted else None
+    if follows and underlying is not None and underlying.halted:
+        return f"its underlying is halted; resume {underlying.symbol}"
+    return None
 
 
 def _follow(state: State, security: Security) -> None:
@@ -42,7 +50,7 @@ def _take(state: State, security: Security, *, own: bool) -> None:
         standing = "halted" if security.halted else "resumed"
         state.events.append(StandingChanged(security.symbol, standing))
         if was and security.slot.phase is not None and not security.slot.auction:
-            uncross(state, security, security.slot)
+            backlog.at_once(uncross(state, security, security.slot))
 
 
 def _widen_after_long_halt(state: State, security: Security) -> None:

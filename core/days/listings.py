@@ -1,11 +1,13 @@
 """Bringing a setup into force: at the start, and again when it has changed."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 from msgspec.structs import replace
 
-from ...rules.instrument import Instrument
+from ...rules.instrument import Instrument, Warrant
 from ..commands import Configure
+from ..indices.values import rebase
 from ..revisions import Correction
 from ..security import Security
 from ..state import State
@@ -13,12 +15,15 @@ from .actions import add_actions, record_past_actions
 from .halts import follow_halts, set_halt
 from .open_close import open_day, underlyings_first, update_standing
 
+T = TypeVar("T", Instrument, Warrant)
+
 
 def configure(state: State, command: Configure) -> None:
     if state.markets:
         state.next_setup = command.setup
         return
     state.set_revision(command.revision)
+    state.first_sequence, state.last_trade_id = command.after_sequence + 1, command.after_trade_id
     state.setup = command.setup
     state.set_today()
     state.arrange_markets()
@@ -26,6 +31,7 @@ def configure(state: State, command: Configure) -> None:
     # The references given are today's, so only later actions adjust them.
     add_actions(state, (a for a in command.setup.actions if a.ex_date > state.today))
     record_past_actions(state)
+    follow_halts(state)
 
 
 def list_instruments(state: State, instruments: Iterable[Instrument]) -> None:
@@ -34,6 +40,7 @@ def list_instruments(state: State, instruments: Iterable[Instrument]) -> None:
         update_standing(state, security)
         open_day(state, security)
     follow_halts(state)
+    rebase(state)
 
 
 def adopt_next_setup(state: State) -> list[Security]:
@@ -63,17 +70,12 @@ def adopt_next_setup(state: State) -> list[Security]:
     if Correction.ACTIONS_ARE_RECORDED in state.corrections:
         known.update(*state.actions.values())  # the operator may have entered one first
     add_actions(state, (a for a in new.actions if a not in known and a.ex_date >= state.today))
-    state.arrange_markets()
-    for security in state.securities.values():
-        if security.rules.foreign_room == "unlimited":
-            security.foreign_room = None
-        elif security.foreign_room is None:
-            security.foreign_room = security.instrument.foreign_room
+    state.rearrange()
     return added
 
 
 def _create(state: State, instrument: Instrument) -> Security:
-    rules = state.setup.markets[instrument.market].rules_for(instrument)
+    rules = state.setup.markets[instrument.market].on(state.today).rules_for(instrument)
     security = Security(
         instrument=instrument,
         rules=rules,
@@ -98,15 +100,13 @@ def _amend(
 ) -> None:
     """Only what was edited replaces what trading and the operator have made of it since."""
     old = security.instrument
-    if written is not None and written.delisting_date == instrument.delisting_date:
-        instrument = replace(instrument, delisting_date=old.delisting_date)
-    if written is not None and written.warrant and instrument.warrant and old.warrant:
-        kept = {
-            term: getattr(old.warrant, term)
-            for term in ("strike", "ratio")
-            if getattr(written.warrant, term) == getattr(instrument.warrant, term)
-        }
-        instrument = replace(instrument, warrant=replace(instrument.warrant, **kept))
+    if written is not None:
+        instrument = _with_unedited(instrument, written, old, "delisting_date", "market", "shares")
+        if written.warrant and instrument.warrant and old.warrant:
+            terms = _with_unedited(
+                instrument.warrant, written.warrant, old.warrant, "strike", "ratio"
+            )
+            instrument = replace(instrument, warrant=terms)
     security.instrument = instrument
     if instrument.reference != old.reference:
         security.history.reference_override = instrument.reference
@@ -120,3 +120,8 @@ def _amend(
             set_halt(state, security, halted=instrument.status == "halted")
     if security.next_reference is None:
         security.next_reference = instrument.reference
+
+
+def _with_unedited(new: T, written: T, current: T, *names: str) -> T:
+    unedited = (name for name in names if getattr(new, name) == getattr(written, name))
+    return replace(new, **{name: getattr(current, name) for name in unedited})

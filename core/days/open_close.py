@@ -12,28 +12,29 @@ from ...rules.prices import (
     warrant_limits,
     warrant_payout,
 )
+from ...rules.scale import in_dong
 from ..events import DayClosed, LimitsSet, StandingChanged, WarrantSettled
 from ..execution import cancel_resting, expire_orders
+from ..indices import futures
+from ..indices.values import count_at
 from ..revisions import Correction
 from ..security import Security
-from ..state import State
+from ..state import State, Work
 from .actions import go_ex_rights
 
 _CLOSES_KEPT = 30
+_RANKS = {"warrant": 1, "future": 2}
 
 
 def underlyings_first(securities: Iterable[Security]) -> list[Security]:
-    return sorted(securities, key=lambda security: security.instrument.warrant is not None)
+    return sorted(securities, key=lambda security: _RANKS.get(security.instrument.kind, 0))
 
 
 def open_day(state: State, security: Security) -> None:
     rules, history = security.rules, security.history
     _remember_last_day(state, security)
     security.day = state.today
-    security.traded = False
-    security.open = security.high = security.low = security.last = None
-    security.last_quantity = security.volume = security.value = 0
-    security.continuous_volume = security.continuous_value = 0
+    security.clear_figures()
     history.spent_types = ()
 
     listing_date = security.instrument.listing_date
@@ -67,8 +68,9 @@ def _remember_last_day(state: State, security: Security) -> None:
 
 
 def _issue_reference(state: State, security: Security) -> int:
-    warrant = security.instrument.warrant
-    assert warrant is not None and warrant.issue is not None
+    if (warrant := security.instrument.warrant) is None:
+        return futures.first_reference(state, security)
+    assert warrant.issue is not None
     underlying = state.securities[warrant.underlying]
     ticks = security.rules.ticks
     return first_warrant_reference(warrant.issue, warrant.ratio, underlying.reference, ticks)
@@ -98,9 +100,11 @@ def set_limits(state: State, security: Security) -> None:
             security.reference, warrant.ratio, underlying.reference, theirs, rules.ticks
         )
     else:
-        band = band or (rules.wide_band if security.wide else rules.band)
+        wide_band = None if rules.wide_is_unlimited else rules.wide_band
+        band = band or (wide_band if security.wide else rules.band)
         limits = band_limits(security.reference, band, rules.ticks)
     security.ceiling, security.floor = limits
+    count_at(state, security, security.price)
     state.events.append(
         LimitsSet(
             security.symbol,
@@ -110,32 +114,48 @@ def set_limits(state: State, security: Security) -> None:
             limits.floor,
             security.wide,
             security.foreign_room,
+            rules.scale,
         )
     )
 
 
-def close_day(state: State, security: Security) -> None:
+def close_day(state: State, security: Security) -> Work:
     if security.standing != "listed":
         return
     if state.blotter.orders:
-        expire_orders(state, security)
-    close = security.last or security.reference
-    if security.rules.next_reference == "close":
-        security.next_reference = close
-    elif security.continuous_volume:
-        average = Fraction(security.continuous_value, security.continuous_volume)
-        security.next_reference = security.rules.ticks.nearest(average)
-    else:
-        security.next_reference = security.reference
-    security.first_day = False
-    security.wide_next = security.wide and security.last is None
-    security.idle_sessions = 0 if security.traded else security.idle_sessions + 1
+        yield from expire_orders(state, security)
     history = security.history
     counts = security.rules.halted_sessions is not None and not security.traded
     history.halted_sessions = (
         history.halted_sessions + 1 if counts and security.halted_itself else 0
     )
-    closes = history.closes
+    if Correction.TRADES_ARE_KEPT in state.corrections:
+        history.idle_before = security.idle_sessions if security.traded else 0
+    security.first_day = False
+    _sum_up(state, security)
+
+
+def close_again(state: State, security: Security) -> None:
+    """The day's trades have changed since the close."""
+    security.idle_sessions = security.history.idle_before
+    del security.history.closes[-1:]
+    _sum_up(state, security)
+
+
+def _sum_up(state: State, security: Security) -> None:
+    rules, close = security.rules, security.price
+    if security.instrument.future is not None:
+        security.next_reference = futures.settle_day(state, security)
+    elif rules.next_reference == "close":
+        security.next_reference = close
+    elif security.continuous_volume:
+        average = Fraction(security.continuous_value, security.continuous_volume)
+        security.next_reference = rules.ticks.nearest(average)
+    else:
+        security.next_reference = security.reference
+    security.wide_next = security.wide and security.last is None and not security.continuous_volume
+    security.idle_sessions = 0 if security.traded else security.idle_sessions + 1
+    closes = security.history.closes
     closes.append(close)
     del closes[:-_CLOSES_KEPT]
     state.events.append(
@@ -148,8 +168,9 @@ def close_day(state: State, security: Security) -> None:
             security.low,
             close,
             security.volume,
-            Decimal(security.value),
+            Decimal(in_dong(security.value, rules.scale)),
             security.next_reference,
+            rules.scale,
         )
     )
 
@@ -162,6 +183,8 @@ def update_standing(state: State, security: Security) -> None:
     if maturity is not None:
         calendar = state.markets[instrument.market].calendar
         expired |= today > calendar.shift(maturity, -security.rules.days_before_maturity)
+    if instrument.future is not None:
+        expired |= today > (futures.last_day(state, security) or today)
     pending = instrument.listing_date is not None and today < instrument.listing_date
     underlying = state.underlying_of(security)
     if underlying is not None and Correction.WARRANT_STOPS_WITH_UNDERLYING in state.corrections:
@@ -169,7 +192,7 @@ def update_standing(state: State, security: Security) -> None:
         pending |= underlying.standing == "pending"
     standing = "expired" if expired else "pending" if pending else "listed"
     if standing != security.standing:
-        security.standing = standing
+        security.standing, state.indices_stale = standing, True
         state.events.append(StandingChanged(security.symbol, standing))
     if maturity is not None and today >= maturity and security.history.settlement_price is None:
         _settle_warrant(state, security)

@@ -1,0 +1,129 @@
+"""Busting and correcting one of the day's trades, with all that follows from it."""
+
+from msgspec.structs import replace as copy
+
+from ...rules.order_checks import check_band, check_tick
+from ...rules.refusal import Code, Refusal
+from ...rules.scale import outer_price
+from ..commands import BustTrade, CorrectTrade, Execution
+from ..days.open_close import close_again
+from ..deals import room_taken
+from ..events import CommandRefused, Deal, TradeChanged
+from ..execution import count_trade
+from ..indices.futures import move_positions
+from ..indices.values import close_indices, count_at
+from ..room import change_room, return_at_settlement
+from ..security import Security
+from ..state import State
+
+
+def bust(state: State, command: BustTrade) -> None:
+    if (trade := _find(state, command.trade_id)) is None:
+        return
+    security, quantity = state.securities[trade.symbol], trade.quantity
+    trade.status = "busted"
+    told = _tell(state, trade, trade.price)
+    if (deal := told.deal) is not None:
+        buyer, seller, bought = deal.buyer, deal.seller, room_taken(deal)
+        sold_abroad = seller.investor == "F" != buyer.investor
+    else:
+        assert told.buy is not None and told.sell is not None
+        buyer, seller = told.buy, told.sell
+        bought, sold_abroad = quantity * (buyer.investor == "F"), seller.investor == "F"
+    change_room(state, security, bought)
+    if sold_abroad:
+        return_at_settlement(state, security, -quantity)
+    if security.instrument.future is not None and not security.history.is_final:
+        move_positions(security, buyer.account, seller.account, -quantity)
+    _count_again(state, security)
+
+
+def correct(state: State, command: CorrectTrade) -> None:
+    if (trade := _find(state, command.trade_id)) is None:
+        return
+    security = state.securities[trade.symbol]
+    if refusal := _check_price(command.price, trade, security):
+        state.events.append(CommandRefused(refusal))
+        return
+    previous, trade.price, trade.status = trade.price, command.price, "corrected"
+    trade.corrections += 1
+    _tell(state, trade, previous)
+    _count_again(state, security)
+
+
+def _find(state: State, trade_id: int) -> Execution | None:
+    trade = state.blotter.trade(trade_id)
+    if trade is None and 0 < trade_id <= state.last_trade_id:
+        text = f"trade {trade_id} is from before today, and is final; choose one of today's"
+        refusal = Refusal(Code.TOO_LATE, text)
+    elif trade is None:
+        refusal = Refusal(Code.UNKNOWN_TRADE, f"there is no trade {trade_id}")
+    elif trade.status == "busted":
+        refusal = Refusal(Code.TOO_LATE, f"trade {trade_id} is already busted, which is final")
+    elif trade.inherited:
+        text = f"an earlier release reported trade {trade_id}; choose one made since the upgrade"
+        refusal = Refusal(Code.TOO_LATE, text)
+    else:
+        return trade
+    state.events.append(CommandRefused(refusal))
+    return None
+
+
+def _check_price(price: int, trade: Execution, security: Security) -> Refusal | None:
+    if price == trade.price:
+        now = outer_price(price, security.rules.scale)
+        text = f"trade {trade.trade_id} is already at {now}; give another price"
+        return Refusal(Code.INVALID_COMMAND, text)
+    on_tick = trade.board in ("round", "odd") or security.rules.deals_on_tick
+    return check_band(price, security) or (check_tick(price, security) if on_tick else None)
+
+
+def _tell(state: State, trade: Execution, previous: int) -> TradeChanged:
+    """Bring the trade's orders or its deal into line with it."""
+    assert trade.status != "done"
+    told = TradeChanged(
+        trade.trade_id,
+        trade.time_ns,
+        trade.symbol,
+        trade.board,
+        trade.status,
+        trade.price,
+        previous,
+        trade.quantity,
+        trade.corrections,
+    )
+    if trade.board == "negotiated":
+        told.deal = _changed_deal(state, trade)
+    else:
+        buy, sell = state.blotter.by_id(trade.buy_id), state.blotter.by_id(trade.sell_id)
+        assert buy is not None and sell is not None
+        for order in (buy, sell):
+            order.value -= previous * trade.quantity
+            if trade.status == "corrected":
+                order.value += trade.price * trade.quantity
+            else:
+                order.filled -= trade.quantity
+                # What was busted never returns to the book, so nothing of the order is left.
+                order.status = "cancelled" if order.status == "filled" else order.status
+        told.buy, told.sell = copy(buy), copy(sell)
+    state.events.append(told)
+    return told
+
+
+def _changed_deal(state: State, trade: Execution) -> Deal:
+    deals = state.negotiation.deals
+    status = "busted" if trade.status == "busted" else "executed"
+    deals[trade.buy_id] = copy(deals[trade.buy_id], price=trade.price, status=status)
+    return deals[trade.buy_id]
+
+
+def _count_again(state: State, security: Security) -> None:
+    security.clear_figures()
+    for trade in state.blotter.trades_in(security.symbol):
+        count_trade(security, trade)
+    count_at(state, security, security.price)
+    if state.day_is_over(security):
+        close_again(state, security)
+        for level, _ in security.indices:
+            level.closed = False
+        close_indices(state)

@@ -1,0 +1,1 @@
+"""Indices, and the futures on them."""
