@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from ..core.events import DayStarted, Event, Trade
+from ..core.events import DayStarted, Event
 from ..core.exchange import Exchange
 from ..core.image import Image, capture
 from ..journal import snapshots
 from ..journal.event_check import Rerun, difference
 from ..journal.layout import DivergenceError, Position
+from ..journal.reader import orders_in
 from ..journal.scanner import Progress, Scanner
 from ..rules.order import Order
 
@@ -36,11 +37,11 @@ class _Account:
         order: Order | None = getattr(event, "order", None)
         if order is not None:
             self.orders[order.order_id] = order
-        elif type(event) is Trade:
-            self.orders[event.buy.order_id] = event.buy
-            self.orders[event.sell.order_id] = event.sell
         elif type(event) is DayStarted:
             self.orders = {}
+        else:
+            for order in orders_in(event):
+                self.orders[order.order_id] = order
 
 
 def replay(data: Path, until_ns: int | None = None, progress: Progress | None = None) -> Replayed:
@@ -58,7 +59,8 @@ def replay(data: Path, until_ns: int | None = None, progress: Progress | None = 
             compared += _compare_snapshot(waiting[record.end.record], record.end, exchange)
     orders = len(account.orders)
     _compare_final_state(data, account.orders, exchange)
-    return Replayed(exchange, exchange.sequence, account.events, orders, compared, scanner.position)
+    commands = max(exchange.sequence - exchange.first_sequence + 1, 0)
+    return Replayed(exchange, commands, account.events, orders, compared, scanner.position)
 
 
 def _compare_final_state(data: Path, told: dict[int, Order], exchange: Exchange) -> None:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from msgspec.structs import replace
 
 from ..core import events
-from ..core.commands import Advance, Configure, Step
+from ..core.commands import Advance, CancelAll, Configure, Step
 from ..core.exchange import Exchange
 from ..journal.layout import JournalError
 from ..journal.reader import EVENT_TYPES, orders_in
@@ -134,6 +134,9 @@ class WhatIf:
             setup = replace(setup, markets={**setup.markets, **self._rulebooks})
             step = replace(step, command=replace(step.command, setup=setup))
             self._day = date_of(step.time_ns)
+        elif isinstance(step.command, Advance | CancelAll):
+            # Other rules make other work, which the journal's slices would not see to its end.
+            step = replace(step, command=replace(step.command, slice=0))
         for event in self.exchange.apply(step):
             if type(event) is events.DayStarted:
                 self._finished.append(self._would_be)

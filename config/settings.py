@@ -87,6 +87,7 @@ class HttpSettings(_Table, kw_only=True, frozen=True):
 class JournalSettings(_Table, kw_only=True, frozen=True):
     fsync: bool = True
     segment_bytes: Annotated[int, Meta(ge=4096)] = 64 * 1024 * 1024
+    compress: bool = False  # each segment, as it closes
     snapshot_every: Annotated[int, Meta(ge=0)] = 50_000  # commands; 0 is never
 
 

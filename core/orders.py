@@ -23,9 +23,12 @@ from .commands import CancelAll, CancelOrder, NewOrder, ReplaceOrder
 from .continuous import place
 from .events import Accepted, CancelReason, ChangeRefused, MassCancelled, Rejected, Replaced
 from .execution import cancel_resting
+from .revisions import Correction
 from .room import change_room, room_held
 from .security import Security
 from .state import State, Work
+
+_REFUSED_CHANGE_NAMES_ITS_ORDER = Correction.REFUSED_CHANGE_NAMES_ITS_ORDER
 
 
 def enter(state: State, command: NewOrder) -> None:
@@ -194,8 +197,9 @@ def _find_live(
     """The order that a request may change; with none, the request has been refused."""
     named = command.orig_cl_ord_id
     order = state.blotter.find(command.session, named, command.order_id)
+    remembers = _REFUSED_CHANGE_NAMES_ITS_ORDER in state.corrections
     if refusal := (
-        state.blotter.claim(command.session, command.cl_ord_id)
+        state.blotter.claim(command.session, command.cl_ord_id, order if remembers else None)
         or (_take_refusal(state, command.session) if state.refusing else None)
         or (check_live(order, named) if order else unknown_order(named or str(command.order_id)))
         or command.defect

@@ -14,6 +14,7 @@ class Correction(IntEnum):
     COMING_LISTING_IS_NEW = auto()
     MEAN_IS_ADJUSTED_UNROUNDED = auto()
     OPERATORS_HALT_OUTLASTS_EDITS = auto()
+    REFUSED_CHANGE_NAMES_ITS_ORDER = auto()
     ROOM_GROWS_WITH_SHARES = auto()
     ROOM_RETURNS_WHEN_BOOK_CLOSES = auto()
     TRADES_ARE_KEPT = auto()
@@ -28,6 +29,7 @@ _BROUGHT_BY: dict[int, dict[Correction, str]] = {
         Correction.COMING_LISTING_IS_NEW: "a coming listing date makes an instrument new",
         Correction.MEAN_IS_ADJUSTED_UNROUNDED: "an action adjusts the mean before it is rounded",
         Correction.OPERATORS_HALT_OUTLASTS_EDITS: "an edited status leaves the operator's halt",
+        Correction.REFUSED_CHANGE_NAMES_ITS_ORDER: "a refused change's id still finds its order",
         Correction.ROOM_GROWS_WITH_SHARES: "foreign room grows with a split or stock dividend",
         Correction.ROOM_RETURNS_WHEN_BOOK_CLOSES: "an order that cannot trade holds no room",
         Correction.TRADES_ARE_KEPT: "a trade can be busted or corrected",

@@ -40,7 +40,7 @@ def return_spent_room(state: State, security: Security) -> None:
 
 
 def return_at_settlement(state: State, security: Security, quantity: int) -> None:
-    """Book a foreigner's sale, whose shares count as room again once it settles; or take one back."""
+    """Book a foreigner's sale, whose shares are room again once it settles; or take one back."""
     if security.foreign_room is not None:
         day = state.working_days.shift(state.today, security.rules.settlement_days)
         due = state.settlements.setdefault(day, {})

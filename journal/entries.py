@@ -60,8 +60,19 @@ class ClockSpeed(Record, tag="clock_speed"):
     speed: float
 
 
+class SessionAdded(Record, tag="session_added"):
+    """By the operator, beside those of the settings."""
+
+    settings: str  # JSON, with its password masked
+
+
+class BotsSwitched(Record, tag="bots_switched"):
+    enabled: bool
+
+
+Lasting = Run | ClockSpeed | SessionAdded | BotsSwitched
 # A `Step` is followed at once by its events.
-Entry = Received | Sent | Resent | Numbers | Note | Run | ClockSpeed | Step | Event
+Entry = Received | Sent | Resent | Numbers | Note | Lasting | Step | Event
 
 
 class Payload(Struct, array_like=True):

@@ -7,12 +7,12 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from ..core.commands import Record, Step
+from ..core.commands import Configure, Record, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
 from ..rules.refusal import Refusal
 from ..rules.times import format_time
-from .entries import ClockSpeed, Entry, Note, Numbers, Payload, Resent, Run
+from .entries import Entry, Lasting, Note, Numbers, Payload, Resent
 from .layout import DivergenceError
 from .reader import EVENT_TYPES, as_dict, kind_of
 from .scanner import RawRecord
@@ -33,7 +33,7 @@ class _Sent(Record, tag="sent"):
 
 class _Payload(Payload):
     entries: list[  # pyright: ignore[reportIncompatibleVariableOverride]
-        _Received | _Sent | Resent | Note | Numbers | Run | ClockSpeed | Step | Event
+        _Received | _Sent | Resent | Note | Numbers | Lasting | Step | Event
     ]
 
 
@@ -77,6 +77,8 @@ class Rerun:
                     self.reached_until = True
                     return others
                 self._step = entry
+                if not exchange.sequence and type(entry.command) is Configure:
+                    exchange.sequence = entry.command.after_sequence
                 if entry.sequence != exchange.sequence + 1:
                     raise self._error(record, f"should be number {exchange.sequence + 1}")
                 try:

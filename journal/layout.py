@@ -1,7 +1,10 @@
 """The bytes of a journal: segment files, their headers, and hash-chained records."""
 
+import os
+import re
 import struct
 import zlib
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +20,7 @@ LAST, CONTINUED = 0, 1  # whether the record's batch goes on in the next record
 _SEGMENT = struct.Struct("<8sIQ32s")  # magic, version, first record's number, previous hash
 _RECORD = struct.Struct("<2sBI")  # magic, LAST or CONTINUED, payload length
 _CRC = struct.Struct("<I")
+_SEGMENT_NAME = re.compile(r"[0-9]{12}\.journal(\.zst)?")
 SEGMENT_HEADER_SIZE = _SEGMENT.size + _CRC.size
 RECORD_HEADER_SIZE = _RECORD.size + _CRC.size
 
@@ -57,12 +61,25 @@ def segment_path(data: Path, segment: int) -> Path:
     return journal_folder(data) / f"{segment:012}.journal"
 
 
+def compressed_path(data: Path, segment: int) -> Path:
+    return journal_folder(data) / f"{segment:012}.journal.zst"
+
+
+def segment_file(data: Path, segment: int) -> Path:
+    """The form that it has now; the plain one if it has both, or neither."""
+    plain, compressed = segment_path(data, segment), compressed_path(data, segment)
+    return compressed if not plain.exists() and compressed.exists() else plain
+
+
 def segments(data: Path) -> list[int]:
-    return sorted(int(path.stem) for path in journal_folder(data).glob("[0-9]" * 12 + ".journal"))
-
-
-def journal_bytes(data: Path) -> int:
-    return sum(segment_path(data, segment).stat().st_size for segment in segments(data))
+    """In either form."""
+    found: set[int] = set()
+    # One listing can miss both names of a segment that is compressed while it is made.
+    for _ in range(2):
+        with suppress(OSError):
+            names = os.listdir(journal_folder(data))  # noqa: PTH208
+            found.update(int(name[:12]) for name in names if _SEGMENT_NAME.fullmatch(name))
+    return sorted(found)
 
 
 def segment_header(first_record: int, head: bytes) -> bytes:

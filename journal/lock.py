@@ -18,13 +18,19 @@ else:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
+_IN_USE = (
+    "this folder is in use by another running exchange, which holds its lock; "
+    "stop that one, or give another --data"
+)
+
+
 class FolderLock:
     """The operating system lets go of it when the process ends, however it ends."""
 
-    def __init__(self, data: Path) -> None:
+    def __init__(self, data: Path, name: str = "lock", in_use: str = _IN_USE) -> None:
         try:
             data.mkdir(parents=True, exist_ok=True)
-            self._file = (data / "lock").open("ab")
+            self._file = (data / name).open("ab")
         except OSError as error:
             raise JournalError(
                 f"{data}: cannot be used as the data folder ({error.strerror}); give another --data"
@@ -39,10 +45,7 @@ class FolderLock:
                     f"{data}: cannot be locked ({error.strerror}), so nothing would keep a second "
                     "exchange out; give a --data on a file system with locks, such as a local disk"
                 ) from None
-            raise JournalError(
-                f"{data}: this folder is in use by another running exchange, which holds its lock; "
-                "stop that one, or give another --data"
-            ) from None
+            raise JournalError(f"{data}: {in_use}") from None
 
-    def release(self) -> None:
+    def close(self) -> None:
         self._file.close()

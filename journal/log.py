@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from .compaction import Compactor
 from .disk import Disk
-from .entries import Entry
+from .entries import Entry, Lasting
 from .layout import Position
 from .message_store import SessionIndex, SessionStore
 from .seals import Seal, stamp_of
@@ -22,6 +23,7 @@ class Journal:
         *,
         fsync: bool,
         segment_bytes: int = SEGMENT_BYTES,
+        compress: bool = False,
     ) -> None:
         self.data = data
         self.batch: list[Entry] = []
@@ -30,6 +32,7 @@ class Journal:
             data, summary.position, disk, fsync=fsync, segment_bytes=segment_bytes
         )
         self._changed: list[SessionStore] = []
+        self._compactor = Compactor(data, disk) if compress else None
 
     @property
     def position(self) -> Position:
@@ -39,6 +42,11 @@ class Journal:
         """Ask once for each session. The empty name stands for senders not yet identified."""
         index = self._summary.sessions.setdefault(session, SessionIndex())
         return SessionStore(session, index, self.data, self.batch, self._changed)
+
+    def keep(self, entry: Lasting) -> None:
+        """Add to the batch an entry that still holds after a restart."""
+        self.batch.append(entry)
+        self._summary.take(entry)
 
     def commit(self, wall_ns: int, time_ns: int) -> list[Entry]:
         """Write the batch and return it. Raises `WriteError` if it may not be on the disk."""
@@ -55,6 +63,8 @@ class Journal:
             if (end := self._writer.position).segment != start.segment:
                 seal = Seal(start.segment, stamp_of(self.data, start.segment), end)
                 self._summary.seals.append(seal)
+                if self._compactor is not None:
+                    self._compactor.segment_closed()
         return entries
 
     def summarise(self, time_ns: int, speed: float) -> Summary:
@@ -64,5 +74,7 @@ class Journal:
         return summary
 
     def close(self) -> None:
+        if self._compactor is not None:
+            self._compactor.stop()
         self._disk.wait()
         self._writer.close()

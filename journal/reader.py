@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast, get_args
 from msgspec import Struct, msgpack
 from msgspec.structs import asdict
 
-from ..core.events import Event, Trade
+from ..core.events import Event, Trade, TradeChanged
 from ..rules.order import Order
 from . import layout
 from .entries import Entry
@@ -92,6 +92,8 @@ def orders_in(entry: object) -> tuple[Order, ...]:
     """The orders that an event tells of, as they stood after it."""
     if type(entry) is Trade:
         return entry.buy, entry.sell
+    if type(entry) is TradeChanged:
+        return (entry.buy, entry.sell) if entry.buy and entry.sell else ()
     order: Order | None = getattr(entry, "order", None)
     return () if order is None else (order,)
 

@@ -10,7 +10,7 @@ from ..core.image import restore
 from ..log import log
 from . import layout, seals, snapshots
 from .disk import Disk
-from .entries import ClockSpeed, Entry, Note, Numbers, Run
+from .entries import Entry, Lasting, Note, Numbers, Run
 from .event_check import Rerun
 from .layout import DamageError, DivergenceError, JournalError, Position
 from .message_store import SessionIndex
@@ -139,10 +139,8 @@ def _take(summary: Summary, entry: Entry) -> None:
         summary.sessions.setdefault(entry.session, SessionIndex()).update(entry, summary.position)
     elif type(entry) is Note and entry.kind == "news":
         summary.sessions.setdefault(entry.session, SessionIndex()).last_news = entry.text
-    elif type(entry) is ClockSpeed:
-        summary.speed = entry.speed
-    elif type(entry) is Run and entry.action == "start":
-        summary.note_settings(entry.settings)
+    elif isinstance(entry, Lasting):
+        summary.take(entry)
 
 
 def _set_torn_aside(data: Path, end: Position, disk: Disk) -> None:

@@ -1,15 +1,15 @@
 """Reading a journal's records in order, checking the chain on the way."""
 
-from collections.abc import Callable, Collection, Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import msgspec
 
 from . import layout
 from .entries import Payload
 from .layout import HASH_SIZE, RECORD_HEADER_SIZE, START, DamageError, JournalError, Position
+from .segment_files import SegmentFile, open_segment
 
 Progress = Callable[[int], None]  # told how many bytes of the journal have been read
 
@@ -53,24 +53,27 @@ class Scanner:
     @classmethod
     def from_segment(cls, data: Path, segment: int) -> Self:
         """Takes the segment's header on trust, with nothing before it read."""
-        path = layout.segment_path(data, segment)
-        with _opened(path) as file:
+        with open_segment(data, segment) as (file, path):
             first_record, head = _read_segment_header(file, path, segment)
         return cls(data, Position(segment, layout.SEGMENT_HEADER_SIZE, first_record, head))
 
-    def __iter__(self) -> Iterator[RawRecord]:
+    def check_present(self) -> list[int]:
+        """Returns the journal's segments."""
         present = layout.segments(self._data)
         if not present:
             raise JournalError(
                 f"{self._data}: there is no journal here; give the folder that `serve --data` used"
             )
+        return present
+
+    def __iter__(self) -> Iterator[RawRecord]:
+        present = self.check_present()
         if self.position.segment not in present:
             path = layout.segment_path(self._data, self.position.segment)
             raise DamageError(path, 0, self.position.record, "this segment is missing")
         done = 0
         for segment in present[present.index(self.position.segment) :]:
-            path = layout.segment_path(self._data, segment)
-            with _opened(path) as file:
+            with open_segment(self._data, segment) as (file, path):
                 self._enter(file, path, segment)
                 for record in self._records(file, path, is_last=segment == present[-1]):
                     if self._progress is not None:
@@ -78,7 +81,7 @@ class Scanner:
                     yield record
             done += self.position.offset
 
-    def _enter(self, file: BinaryIO, path: Path, segment: int) -> None:
+    def _enter(self, file: SegmentFile, path: Path, segment: int) -> None:
         at = self.position
         first_record, head = _read_segment_header(file, path, at.record)
         if segment == at.segment and at.offset > layout.SEGMENT_HEADER_SIZE:
@@ -88,7 +91,7 @@ class Scanner:
             raise DamageError(path, 0, at.record, cause)
         self.position = Position(segment, layout.SEGMENT_HEADER_SIZE, at.record, head)
 
-    def _records(self, file: BinaryIO, path: Path, *, is_last: bool) -> Iterator[RawRecord]:
+    def _records(self, file: SegmentFile, path: Path, *, is_last: bool) -> Iterator[RawRecord]:
         size = file.seek(0, 2)
         if self.position.offset > size:
             raise DamageError(path, size, self.position.record, "the segment has been cut short")
@@ -109,18 +112,7 @@ class Scanner:
             yield record
 
 
-@contextmanager
-def _opened(path: Path) -> Generator[BinaryIO]:
-    try:
-        with path.open("rb") as file:
-            yield file
-    except OSError as error:
-        raise JournalError(
-            f"{path}: cannot be read ({error.strerror}); check its permissions and the disk"
-        ) from error
-
-
-def _read_segment_header(file: BinaryIO, path: Path, record: int) -> tuple[int, bytes]:
+def _read_segment_header(file: SegmentFile, path: Path, record: int) -> tuple[int, bytes]:
     header = layout.read_segment_header(file.read(layout.SEGMENT_HEADER_SIZE))
     if header is None:
         raise DamageError(path, 0, record, "the segment's header is damaged")
@@ -139,7 +131,7 @@ class _TornError(Exception):
         self.at = at
 
 
-def _check_batch(file: BinaryIO, path: Path, at: Position, size: int) -> list[RawRecord]:
+def _check_batch(file: SegmentFile, path: Path, at: Position, size: int) -> list[RawRecord]:
     """Returns its records, or of a very large batch only the first ones."""
     kept = [record := _read(file, path, at, size)]
     while not record.ends_batch:
@@ -149,7 +141,7 @@ def _check_batch(file: BinaryIO, path: Path, at: Position, size: int) -> list[Ra
     return kept
 
 
-def _read(file: BinaryIO, path: Path, at: Position, size: int) -> RawRecord:
+def _read(file: SegmentFile, path: Path, at: Position, size: int) -> RawRecord:
     file.seek(at.offset)
     header = file.read(min(RECORD_HEADER_SIZE, size - at.offset))
     fields = layout.read_record_header(header)

@@ -23,7 +23,7 @@ class Seal(Struct, array_like=True):
 
 def stamp_of(data: Path, segment: int) -> str:
     try:
-        status = layout.segment_path(data, segment).stat()
+        status = layout.segment_file(data, segment).stat()
     except OSError:
         return ""
     return f"{status.st_size}/{status.st_mtime_ns}/{status.st_ctime_ns}/{status.st_ino}"

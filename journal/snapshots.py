@@ -17,6 +17,7 @@ from ..core.commands import Setup
 from ..core.image import Image
 from ..core.revisions import REVISION
 from ..rules.order import Order
+from .entries import BotsSwitched, ClockSpeed, Lasting, SessionAdded
 from .layout import HASH_SIZE, START, Position
 from .message_store import SessionIndex
 from .seals import Seal
@@ -44,10 +45,18 @@ class Summary(Struct):
     settings: list[str] = []  # of each run that changed them, oldest first
     sessions: dict[str, SessionIndex] = {}
     seals: list[Seal] = []
+    added_sessions: list[str] = []  # the settings of each, oldest first
+    bots: bool | None = None  # as the operator last switched them
 
-    def note_settings(self, settings: str) -> None:
-        if self.settings[-1:] != [settings]:
-            self.settings.append(settings)
+    def take(self, entry: Lasting) -> None:
+        if isinstance(entry, ClockSpeed):
+            self.speed = entry.speed
+        elif isinstance(entry, SessionAdded):
+            self.added_sessions.append(entry.settings)
+        elif isinstance(entry, BotsSwitched):
+            self.bots = entry.enabled
+        elif entry.action == "start" and self.settings[-1:] != [entry.settings]:
+            self.settings.append(entry.settings)
 
 
 def snapshot_folder(data: Path) -> Path:

@@ -1,5 +1,6 @@
 """When a running exchange takes its snapshots, and which it keeps."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from ..core.exchange import Exchange
@@ -25,7 +26,9 @@ class Snapshotter:
         self._schedule(recovered.snapshot_sequence, recovered.exchange)
 
     def is_behind(self, exchange: Exchange) -> bool:
-        return bool(self._every) and exchange.sequence > self._last_sequence
+        return (
+            bool(self._every) and not exchange.backlog and exchange.sequence > self._last_sequence
+        )
 
     def day_ended(self, exchange: Exchange) -> None:
         """One command has expired every order, and would take as long to run again as they did."""
@@ -48,7 +51,8 @@ class Snapshotter:
         path = snapshots.snapshot_path(data, position)
         try:
             # Without `fsync`, a power cut could otherwise leave a snapshot beyond the journal.
-            disk.sync(layout.segment_path(data, position.segment))
+            with suppress(FileNotFoundError):  # it has been closed, synced and compressed
+                disk.sync(layout.segment_path(data, position.segment))
             disk.create(path, *snapshots.file_parts(sections))
             older = list(snapshots.by_record(data).values())[_KEPT:]
             for stale in (*older, *path.parent.glob("*.partial")):

@@ -44,6 +44,11 @@ class Writer:
         self._failure: WriteError | None = None
         path = layout.segment_path(data, position.segment)
         try:
+            if layout.segment_file(data, position.segment) != path:
+                raise JournalError(
+                    f"{layout.segment_file(data, position.segment)}: only a closed segment is "
+                    "compressed, so the one after it is missing. Restore it from a copy"
+                )
             if not path.exists():
                 disk.create(path, layout.segment_header(position.record, position.head))
             self._file = disk.append_to(path)

@@ -18,7 +18,9 @@ def check_live(order: Order, named: str) -> Refusal | None:
         text = f"order {order.order_id} is already {order.status}; enter a new order instead"
         return Refusal(Code.TOO_LATE, text)
     if named and named != order.cl_ord_id:
-        text = f"{quoted(named)} was replaced; name the order as {quoted(order.cl_ord_id)}"
+        text = (
+            f"{quoted(named)} was replaced or refused; name the order as {quoted(order.cl_ord_id)}"
+        )
         return Refusal(Code.UNKNOWN_ORDER, text)
     return None
 

@@ -47,7 +47,7 @@ class Server:
         self._make_acceptor = acceptor_factory(configuration)
         self._tls, self._allows = tls_context(configuration), address_filter(configuration)
         with ExitStack() as claims:
-            claims.callback(FolderLock(data).release)
+            claims.callback(FolderLock(data).close)
             self._socket = claims.enter_context(listen(fix.host, fix.port, "fix"))
             self._claims = claims.pop_all()
         self.fix_port: int = self._socket.getsockname()[1]

@@ -112,7 +112,9 @@ class Sequencer:
 
     def unique_id(self) -> str:
         self._ids_given += 1
-        return f"Q{self.journal.position.record}-{self._ids_given}"
+        first = self.exchange.first_sequence
+        journal = f"{first}." if first > 1 else ""  # a reset starts its records again
+        return f"Q{journal}{self.journal.position.record}-{self._ids_given}"
 
     @property
     def end_ns(self) -> int:
@@ -145,7 +147,7 @@ class Sequencer:
 
     def _take_snapshot(self) -> None:
         # With a batch under way, the exchange would be ahead of the journal's position.
-        if not self.journal.batch:
+        if not self.journal.batch and not self.exchange.backlog:
             summary = self.journal.summarise(self.time_ns, self.clock.speed)
             self._snapshotter.take(summary, self.exchange)
 

@@ -18,6 +18,7 @@ from ..gateway.sessions.acceptor import Acceptor
 from ..gateway.sessions.protocols import Profile
 from ..journal.disk import Disk
 from ..journal.entries import Run
+from ..journal.inherited_trades import inherited_trades
 from ..journal.log import Journal
 from ..journal.recovery import mend, recover
 from ..journal.snapshotter import Snapshotter
@@ -66,7 +67,14 @@ def assemble(
     check_start(configuration, exchange, date_of(summary.time_ns))
     mend(data, recovered, disk)
     options = settings.journal
-    journal = Journal(data, summary, disk, fsync=options.fsync, segment_bytes=options.segment_bytes)
+    journal = Journal(
+        data,
+        summary,
+        disk,
+        fsync=options.fsync,
+        segment_bytes=options.segment_bytes,
+        compress=options.compress,
+    )
     with ExitStack() as on_failure:
         on_failure.callback(journal.close)
         clock = Clock(summary.time_ns, wall_ns, 0, skip_closed=settings.clock.skip_closed)
@@ -74,9 +82,7 @@ def assemble(
         sequencer = Sequencer(exchange, journal, snapshotter, clock, wall_clock)
         gateway = sequencer.gateway = make_gateway(configuration, sequencer)
 
-        run = Run("start", version("vnxsim"), encode_settings(configuration))
-        journal.batch.append(run)
-        summary.note_settings(run.settings)
+        journal.keep(Run("start", version("vnxsim"), encode_settings(configuration)))
         if resumption is None:
             setup = configuration.setup(date_of(summary.time_ns).year)
             sequencer.submit(Configure(setup, REVISION))
@@ -101,7 +107,7 @@ def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) ->
         log.info("changed settings apply at once", changed=resumption.settings_changed)
     if sequencer.exchange.revision < REVISION:
         had = sequencer.exchange.corrections
-        sequencer.submit(Revise(REVISION))
+        sequencer.submit(Revise(REVISION, inherited_trades(sequencer.journal.data)))
         log.warning(
             "corrections to the rules apply from now; what has happened stays as it ran",
             revision=REVISION,

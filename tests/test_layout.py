@@ -13,7 +13,7 @@ ORDER = {
     "cli": "audit",
     "config": "table_readers rulebook_readers",
     "conformance": "certification script",
-    "core": "controls days",
+    "core": "controls days indices",
     "gateway": "desks quickfix sessions wire",
     "gateway/desks": "orders deals market",
     "server": "controls bots",

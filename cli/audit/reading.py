@@ -5,8 +5,9 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...journal.layout import DamageError, DivergenceError, JournalError, journal_bytes
+from ...journal.layout import DamageError, DivergenceError, JournalError
 from ...journal.scanner import Progress
+from ...journal.segment_files import journal_bytes
 from ...journal.text import printable
 from ..exits import CHECK_FAILED, fail
 

@@ -22,7 +22,6 @@ from .market.reference_desk import ReferenceDesk
 from .market.status_desks import SecurityStatusDesk, SessionStatusDesk
 from .market.subscriptions import UNSUBSCRIBE
 from .orders.mass_cancel_desk import MassCancelDesk
-from .orders.named_orders import NamedOrders
 from .orders.order_desk import OrderDesk
 from .orders.order_status_desk import OrderStatusDesk
 from .throttle import throttled
@@ -34,10 +33,9 @@ class Application:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue = venue
         dispatch = self._outgoing = Dispatch(venue, peers)
-        named = NamedOrders(venue)
         self._desks: list[Desk] = [
-            OrderDesk(venue, dispatch, named),
-            OrderStatusDesk(venue, dispatch, named),
+            OrderDesk(venue, dispatch),
+            OrderStatusDesk(venue, dispatch),
             MassCancelDesk(venue, dispatch),
             DealDesk(venue, dispatch),
             AdvertisementDesk(venue, dispatch),

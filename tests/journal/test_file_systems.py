@@ -38,7 +38,7 @@ def synced(monkeypatch):
 
 def test_every_folder_on_the_way_to_a_new_journal_is_synced(tmp_path, synced):
     data = tmp_path / "a" / "b" / "data"
-    FolderLock(data).release()
+    FolderLock(data).close()
     start_journal(data)
     folders = [tmp_path, tmp_path / "a", data.parent, data, data / "journal"]
     assert {folder.stat().st_ino for folder in folders} <= {each.st_ino for each in synced}

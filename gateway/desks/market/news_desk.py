@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ....core.events import Announcement, ExRights, WarrantAdjusted
+from ....core.events import Announcement, ExRights, RulesChanged, Transferred, WarrantAdjusted
 from ....rules.instrument import Action
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
@@ -52,10 +52,22 @@ def _warrant_adjusted(event: WarrantAdjusted) -> _Story:
     return _Story(f"{event.symbol} has adjusted terms: {change}", [figures], (event.symbol,))
 
 
+def _rules_changed(event: RulesChanged) -> _Story:
+    return _Story(f"The rules of {event.market} change on {event.day}", event.changes.splitlines())
+
+
+def _transferred(event: Transferred) -> _Story:
+    figures = dialect.key_values(PREVIOUS_MARKET=event.previous_market, MARKET=event.market)
+    headline = f"{event.symbol} moves from {event.previous_market} to {event.market} on {event.day}"
+    return _Story(headline, [figures], (event.symbol,))
+
+
 # One for each kind of `Announcement`.
 STORIES: dict[type, Callable[[Any], _Story]] = {
     ExRights: _ex_rights,
     WarrantAdjusted: _warrant_adjusted,
+    RulesChanged: _rules_changed,
+    Transferred: _transferred,
 }
 
 

@@ -23,7 +23,7 @@ from ...wire.versions import (
 from ..dispatch import Desk, Dispatch
 from ..instructions import check_instructions
 from . import order_requests
-from .named_orders import NamedOrders
+from .named_orders import aim
 from .order_reports import OrderReports, order_reports
 
 _TRANSLATIONS: dict[str, Callable[[Profile, Message], NewOrder | CancelOrder | ReplaceOrder]] = {
@@ -34,8 +34,8 @@ _TRANSLATIONS: dict[str, Callable[[Profile, Message], NewOrder | CancelOrder | R
 
 
 class OrderDesk(Desk):
-    def __init__(self, venue: Venue, dispatch: Dispatch, named: NamedOrders) -> None:
-        self._venue, self._out, self._named = venue, dispatch, named
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
         self._readers = {
             owner: [(peer, order_reports(peer.profile.version), mark) for peer, mark in readers]
             for owner, readers in dispatch.readers.items()
@@ -50,7 +50,6 @@ class OrderDesk(Desk):
             events.Cancelled: self._cancelled,
             events.Expired: self._expired,
             events.ChangeRefused: self._change_refused,
-            events.DayStarted: named.note_new_day,
         }
 
     def _request(self, peer: Peer, message: Message) -> None:
@@ -60,7 +59,7 @@ class OrderDesk(Desk):
             command.session, command.cl_ord_id
         ):
             return
-        order = None if isinstance(command, NewOrder) else self._named.aim(command)
+        order = None if isinstance(command, NewOrder) else aim(blotter, command)
         if command.defect is None:
             symbol = order.symbol if order else ""
             command.defect = check_instructions(self._venue, peer, message, symbol)
@@ -78,7 +77,7 @@ class OrderDesk(Desk):
     def _rejected(self, event: events.Rejected) -> None:
         order, request = event.order, self._out.request
         if event.refusal.code == Code.DUPLICATE_ORDER and (
-            first := self._named.find(order.session, order.cl_ord_id)
+            first := self._venue.exchange.blotter.find(order.session, order.cl_ord_id)
         ):
             # The client knows this ClOrdID as the first order's, so it is told how that stands.
             order, request = copy(first, cl_ord_id=order.cl_ord_id, route=order.route), Message()
@@ -103,7 +102,6 @@ class OrderDesk(Desk):
 
     def _change_refused(self, event: events.ChangeRefused) -> None:
         if (peer := self._out.peers.get(event.session)) is not None:
-            self._named.note_refusal(event)
             body = order_reports(peer.profile.version).cancel_reject(event, self._out.transact_time)
             route = self._out.request.reply_route() or (event.order.route if event.order else "")
             peer.send(CANCEL_REJECT, route + body)

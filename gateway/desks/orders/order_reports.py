@@ -70,6 +70,7 @@ _CANCEL_TEXTS: dict[CancelReason, str] = {
     "auction_ended": "AUCTION_ENDED: what an ATO or ATC order leaves unfilled is cancelled",
     "no_liquidity": "NO_LIQUIDITY: the other side of the book could not fill it",
     "foreign_room": "NO_FOREIGN_ROOM: the foreign room has run out",
+    "operator": "OPERATOR: cancelled by the exchange",
     "outside_limits": "OUTSIDE_LIMITS: the operator has moved the limits past its price",
 }
 

@@ -11,7 +11,6 @@ from ...wire.message import Message, timestamp
 from ...wire.versions import EXECUTION_REPORT
 from .. import dialect
 from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
-from .named_orders import NamedOrders
 from .order_reports import order_reports
 
 STATUS_REQUEST, MASS_STATUS_REQUEST = "H", "AF"
@@ -23,8 +22,8 @@ _NONE_LIVE = Refusal(Code.UNKNOWN_ORDER, "no live order matches the request")
 
 
 class OrderStatusDesk(Desk):
-    def __init__(self, venue: Venue, dispatch: Dispatch, named: NamedOrders) -> None:
-        self._venue, self._named = venue, named
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue = venue
         # A session -> whose orders it may ask about: its own, or those that it gets copies of.
         self._owners: dict[str, list[str]] = {name: [] for name in dispatch.peers}
         for owner, readers in dispatch.readers.items():
@@ -39,7 +38,8 @@ class OrderStatusDesk(Desk):
         # OrderID goes first: two sessions that one drop copy follows can use the same ClOrdID.
         order = blotter.by_id(dialect.read_id(order_id))
         if order is None or order.session not in owners:
-            order = next(filter(None, (self._named.find(owner, name) for owner in owners)), None)
+            find = self._venue.exchange.blotter.find
+            order = next(filter(None, (find(owner, name) for owner in owners)), None)
         if order is None:
             self._report_none(peer, request, unknown_order(name or order_id), echo)
         else:

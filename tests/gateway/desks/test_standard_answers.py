@@ -38,7 +38,7 @@ def test_naming_a_refused_replace_does_not_declare_the_order_dead(rig, version):
     [second] = client.send("F", cancel("c1", "r2"))
     assert first.has(f"35=9|37={order_id}|11=r2|41=o1|39=1|434=2")
     assert second.has(f"35=9|37={order_id}|11=c1|41=o1|39=1|434=1")
-    assert second[58] == "UNKNOWN_ORDER: 'r2' was refused; name the order as 'o1'"
+    assert second[58] == "UNKNOWN_ORDER: 'r2' was replaced or refused; name the order as 'o1'"
     assert client.send("H", "11=r1|55=HPG|54=1")[0].has(f"37={order_id}|11=o1|39=1")
     assert client.send("F", cancel("c2", "o1"))[0].has("150=4")
 
