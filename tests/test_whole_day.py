@@ -81,7 +81,7 @@ def test_an_installation_adds_only_vnxsim_and_all_of_it(installed):
     assert installed.added == ["vnxsim", f"vnxsim-{version('vnxsim')}.dist-info"]
     packages = [path.parent.name for path in ROOT.glob("*/__init__.py")]
     assert files(installed.packages / "vnxsim", ["."]) == files(ROOT, packages) | {
-        Path(name) for name in ("__init__.py", "__main__.py", "py.typed")
+        Path(name) for name in ("__init__.py", "__main__.py", "log.py", "py.typed")
     }
 
 
