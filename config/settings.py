@@ -15,6 +15,7 @@ _COMP_ID = 'up to 64 ASCII characters with no spaces, in quotes, like "BROKER1"'
 _CompId = Annotated[str, Meta(pattern=r"^[!-~]+\Z", max_length=64, description=_COMP_ID)]
 _MEMBER = 'three digits in quotes, like "001"'
 _Member = Annotated[str, Meta(pattern=r"^([0-9]{3})?\Z", description=_MEMBER)]
+_Tag = Annotated[int, Meta(ge=1, le=999_999)]
 _Host = Annotated[str, Meta(min_length=1)]
 
 
@@ -64,6 +65,17 @@ class SessionSettings(_Table, kw_only=True, frozen=True):
     cancel_on_disconnect: bool = False
     rate_limit: Annotated[int, Meta(ge=0)] = 0
     news: bool = False
+    pending_reports: bool = False
+    status_on_resend: bool = False
+    custom_tags: Annotated[tuple[_Tag, ...], Meta(max_length=100)] = ()
+
+    def __post_init__(self) -> None:
+        for number in self.custom_tags:
+            if number < 5000 or 40000 <= number < 51000:
+                raise ValueError(
+                    f"custom_tags has {number}, which the FIX standard owns; "
+                    "choose from 5000 to 39999"
+                )
 
 
 class FixSettings(_Table, kw_only=True, frozen=True):

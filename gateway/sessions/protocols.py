@@ -26,6 +26,9 @@ class Profile:
     cancel_on_disconnect: bool = False
     rate_limit: int = 0  # application messages a second; 0 is no limit
     news: bool = False
+    pending_reports: bool = False
+    status_on_resend: bool = False
+    custom_tags: tuple[int, ...] = ()
 
 
 class Store(Protocol):
