@@ -79,6 +79,7 @@ class Rulebook(Struct, frozen=True):
     eras: tuple[Era, ...] = ()  # ascending; the rules above hold until the first
     opens: date | None = None  # the market's first day, which trades whatever its weekday
     closed_days: tuple[date, ...] = ()  # of this market alone
+    assumed: tuple[str, ...] = ()  # the keys for which no source was found
 
     def on(self, day: date) -> "Rulebook":
         return next((era.rulebook for era in reversed(self.eras) if era.start <= day), self)
