@@ -159,7 +159,8 @@ _HARMLESS = (
     _harmless(
         "ComplianceID ComplianceText EncodedComplianceTextLen EncodedComplianceText "
         "[TrdRegTimestamps] RegulatoryReportType TradeReportingIndicator RegistID Designation "
-        "MoneyLaunderingStatus CancellationRights ShortMarkingExemptIndicator",
+        "MoneyLaunderingStatus CancellationRights ShortMarkingExemptIndicator "
+        "ShortSaleExemptionReason",
         "the broker's compliance records",
     ),
     _harmless(
@@ -168,16 +169,26 @@ _HARMLESS = (
         "between the broker and its client",
     ),
     _harmless(
+        "[PreAllocGrp] [TrdAllocGrp] NoAllocs AllocAccount AllocShares PreallocMethod "
+        "TradeAllocIndicator ProcessCode BookingType GTBookingInst",
+        "how the broker books a trade afterwards; the exchange trades for Account(1) alone",
+    ),
+    _harmless(
         "SecurityIDSource IDSource [SecAltIDGrp] Issuer EncodedIssuerLen EncodedIssuer "
         "SecurityDesc EncodedSecurityDescLen EncodedSecurityDesc FinancialInstrumentShortName "
         "FinancialInstrumentFullName EncodedFinancialInstrumentFullNameLen "
         "EncodedFinancialInstrumentFullName CountryOfIssue StateOrProvinceOfIssue LocaleOfIssue "
-        "IssueDate InstrRegistry CreditRating CouponRate MinPriceIncrement",
+        "IssueDate InstrRegistry CreditRating CouponRate MinPriceIncrement "
+        "MinPriceIncrementAmount CouponPaymentDate DatedDate InterestAccrualDate SecurityGroup "
+        "ProductComplex SecurityStatus PositionLimit NTPositionLimit [InstrumentParties] "
+        "[SecurityXML] OptionExpirationDesc EncodedOptionExpirationDescLen "
+        "EncodedOptionExpirationDesc",
         "they describe the instrument, and choose none",
     ),
     _harmless(
         "ExDestinationIDSource CurrencyCodeSource SettlCurrencyCodeSource SideCurrencyCodeSource "
-        "SideSettlCurrencyCodeSource MinQtyMethod DisplayWhen",
+        "SideSettlCurrencyCodeSource MinQtyMethod DisplayWhen RoundingDirection "
+        "RoundingModulus",
         "they only qualify another tag",
     ),
     _harmless("PreTradeAnonymity", "the book names nobody", on=_ORDERS),
@@ -194,6 +205,19 @@ _HARMLESS = (
         "[SideRegulatoryTradeIDGrp] [PartyDetailGrp] TradeReportRejectReason RejectText "
         "EncodedRejectTextLen EncodedRejectText",
         "the sender's record of a deal, or what an answer repeats of the exchange's",
+        on="AE",
+    ),
+    _harmless(
+        "TradeLinkID TransferReason TradeVersion TradeContinuationText "
+        "EncodedTradeContinuationTextLen EncodedTradeContinuationText [AttachmentGrp] "
+        "RiskLimitCheckStatus MidPx ValuationDate ValuationTime ValuationBusinessCenter "
+        "Volatility TimeToExpiration DividendYield RiskFreeRate PriceDelta ClearingPortfolioID "
+        "AvgPxGroupID AvgPxIndicator TierCode FeeMultiplier ConfirmationMethod VerificationMethod "
+        "RegulatoryTransactionType TaxonomyType RegulatoryReportTypeBusinessDate "
+        "VoluntaryRegulatoryReport MultiJurisdictionReportingIndicator [TrdRepIndicatorsGrp] "
+        "MandatoryClearingIndicator [MandatoryClearingJurisdictionGrp] "
+        "ClearingRequirementException IntraFirmTradeIndicator [ClrInstGrp] ExchangeRule",
+        "labels of a deal, and notes for those who value, clear or report it",
         on="AE",
     ),
     _harmless("IOIQltyInd IOINaturalFlag URLLink", "remarks, which readers are not sent", on="6"),
@@ -242,7 +266,6 @@ _IF_THEY_AGREE = (
     _only("ContractMultiplier Factor", checks.is_one, "1", "a quantity is in shares"),
     _only("SettlType SettlmntTyp", checks.is_usual_settlement, "0, or that cycle", _SETTLES),
     _only("SettlDate FutSettDate", checks.is_settlement_day, "that cycle's day", _SETTLES),
-    _either("ProcessCode BookingType TradeAllocIndicator", "0", "a trade is booked as it was made"),
     _either("TradePublishIndicator", "1", "every trade is published"),
     _either("PublishTrdIndicator", "Y", "every trade is published"),
     _either("ThrottleInst", "0", "a message past the rate limit is refused, not queued"),
@@ -325,18 +348,16 @@ _REFUSED = (
         "OrderOwnershipIndicator",
         "a request takes no conditions, and cannot choose whom it meets",
     ),
-    _refused("GTBookingInst ExposureDuration ExposureDurationUnit", _DAY_ONLY),
+    _refused("ExposureDuration ExposureDurationUnit", _DAY_ONLY),
     _refused("[OrderQtyData]", "a quantity is in shares"),
     _refused(
         "[SpreadOrBenchmarkCurveData] SpreadToBenchmark Benchmark [YieldData] [RelativeValueGrp] "
         "[PriceQualifierGrp] TradePriceNegotiationMethod UpfrontPriceType UpfrontPrice",
         "a price is in dong for one share",
     ),
-    _refused("NoAllocs PreallocMethod", "a trade is booked to one account, that of Account(1)"),
     _refused(
         "[FinancingDetails] SettlDate2 FutSettDate2 OrderQty2 Price2 [RateSource] "
-        "OffshoreIndicator ShortSaleExemptionReason [InstrmtLegGrp] [InstrmtLegIOIGrp] "
-        "[TrdInstrmtLegGrp]",
+        "OffshoreIndicator [InstrmtLegGrp] [InstrmtLegIOIGrp] [TrdInstrmtLegGrp]",
         "there are no repos, swaps, short sales or legs",
     ),
     _refused(
@@ -348,28 +369,20 @@ _REFUSED = (
     _refused("MDEntrySize MDStreamID FastMarketIndicator", "there is one feed, sent whole", "V"),
     _refused(
         "PackageID TrdSubType TertiaryTrdType OffsetInstruction [TradePriceConditionGrp] "
-        "OrigTradeHandlingInstr OrigTradeDate OrigTradeID OrigSecondaryTradeID TransferReason "
-        "SubscriptionRequestType TradeLinkID ExecRefID ExecRestatementReason CrossType SettlSessID "
-        "SettlSessSubID RegulatoryTransactionType TaxonomyType [PaymentGrp] [CollateralAmountGrp] "
-        "CollateralizationValueDate [TransactionAttributeGrp] UnderlyingTradingSessionID "
-        "UnderlyingTradingSessionSubID LastQtyVariance LastQtyChanged LastMultipliedQty "
-        "TotalTradeQty TotalTradeMultipliedQty MidPx DifferentialPrice CalculatedCcyLastQty "
-        "PriceMarkup [AveragePriceDetail] SettlPriceFxRateCalc LastParPx LastSpotRate "
-        "LastForwardPoints LastSwapPoints PricePrecision ClearingTradePrice LastUpfrontPrice "
-        "ClearingPortfolioID AvgPxGroupID AvgPxIndicator ValuationDate ValuationTime "
-        "ValuationBusinessCenter [PositionAmountData] TradeLegRefID TerminationDate "
-        "UnderlyingSettlementDate [TradeQtyGrp] Volatility TimeToExpiration DividendYield "
-        "RiskFreeRate PriceDelta CurrencyRatio [TrdRepIndicatorsGrp] ShortSaleReason TierCode "
-        "RndPx ReportedPxDiff TotalGrossTradeAmt FeeMultiplier "
-        "ClearedIndicator ClearingIntention TradeClearingInstruction BackloadedTradeIndicator "
-        "ConfirmationMethod MandatoryClearingIndicator [MandatoryClearingJurisdictionGrp] "
-        "MixedSwapIndicator MultiAssetSwapIndicator InternationalSwapIndicator IRSDirection "
-        "OffMarketPriceIndicator VerificationMethod ClearingRequirementException DeltaCrossed "
-        "RegulatoryReportTypeBusinessDate VoluntaryRegulatoryReport TradeCollateralization "
-        "MultiJurisdictionReportingIndicator TradeContinuation TradeContingency TradeVersion "
-        "HistoricalReportIndicator TradeContinuationText EncodedTradeContinuationTextLen "
-        "EncodedTradeContinuationText IntraFirmTradeIndicator [AttachmentGrp] "
-        "RiskLimitCheckStatus [TrdCapRptSideGrp]",
+        "OrigTradeHandlingInstr OrigTradeDate OrigTradeID OrigSecondaryTradeID "
+        "SubscriptionRequestType ExecRefID ExecRestatementReason CrossType SettlSessID "
+        "SettlSessSubID [PaymentGrp] [CollateralAmountGrp] CollateralizationValueDate "
+        "[TransactionAttributeGrp] UnderlyingTradingSessionID UnderlyingTradingSessionSubID "
+        "LastQtyVariance LastQtyChanged LastMultipliedQty TotalTradeQty TotalTradeMultipliedQty "
+        "DifferentialPrice CalculatedCcyLastQty PriceMarkup [AveragePriceDetail] "
+        "SettlPriceFxRateCalc LastParPx LastSpotRate LastForwardPoints LastSwapPoints "
+        "PricePrecision ClearingTradePrice LastUpfrontPrice [PositionAmountData] TradeLegRefID "
+        "TerminationDate UnderlyingSettlementDate [TradeQtyGrp] CurrencyRatio ShortSaleReason "
+        "RndPx ReportedPxDiff TotalGrossTradeAmt ClearedIndicator ClearingIntention "
+        "TradeClearingInstruction BackloadedTradeIndicator MixedSwapIndicator "
+        "MultiAssetSwapIndicator InternationalSwapIndicator IRSDirection OffMarketPriceIndicator "
+        "DeltaCrossed TradeCollateralization TradeContinuation TradeContingency "
+        "HistoricalReportIndicator [TrdCapRptSideGrp]",
         "a deal is a plain sale of shares, today, between two accounts",
         on="AE",
     ),

@@ -40,7 +40,6 @@ REFUSED = {
     "167=FUT": 167,
     "202=20000": 202,
     "48=FPT|22=8": 48,
-    "78=1|79=X|80=300": 78,
     "114=Y": 114,
 }
 PASSING = (
@@ -48,6 +47,7 @@ PASSING = (
     *("18=1 5", "168=20261221-02:15:00", "432=20261221", "126=20261221-08:00:00", "386=1|336=1"),
     *("63=0", "63=3", "64=20261223", "167=CS", "48=VN000000HPG4|22=4", "48=HPG|22=8", "114=N"),
     *("58=note", "12=0.15|13=2", "376=c1", "107=Hoa Phat", "78=0", "77=O"),
+    *("78=1|79=X|80=300", "427=1"),
 )
 
 
@@ -102,7 +102,7 @@ def test_cancel_on_disconnect_decides_which_instruction_is_true(rig):
         assert "".join(got) == answers
 
 
-@pytest.mark.parametrize("more", ["18=G", "386=1|336=6", "386=2|336=1|336=6", "78=1|79=X|80=300"])
+@pytest.mark.parametrize("more", ["18=G", "386=1|336=6", "386=2|336=1|336=6"])
 def test_a_habitual_shape_of_order_is_judged_like_the_first(rig, more):
     client = rig().client()
     for _ in range(12):
