@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pytest
 
 from support.files import write_config
@@ -5,6 +7,13 @@ from support.process import Process
 from support.rig import Rig
 
 pytest_plugins = ["support.served"]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _logging_stays_with_pytest():
+    """A command run in this process would send every later test's lines to standard error."""
+    with mock.patch("vnxsim.cli.logs.configure_logs"):
+        yield
 
 
 @pytest.fixture

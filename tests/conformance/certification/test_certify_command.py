@@ -199,9 +199,8 @@ def test_a_timeout_writes_the_reports_and_its_folder_is_not_used_again(tmp_path)
 
 @pytest.fixture
 def certify(tmp_path, monkeypatch):
-    """In this process, whose logging the command must not keep."""
+    """The command, in this process."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("structlog.configure", lambda **_: None)
     return lambda *more: CliRunner().invoke(
         app, ["certify", "--port=0", "--step-timeout=0.1", *more]
     )
