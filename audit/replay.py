@@ -8,7 +8,7 @@ from ..core.events import DayStarted, Event
 from ..core.exchange import Exchange
 from ..core.image import Image, capture
 from ..journal import snapshots
-from ..journal.event_check import Rerun, difference
+from ..journal.event_check import EventCheck, difference
 from ..journal.layout import DivergenceError, Position
 from ..journal.reader import orders_in
 from ..journal.scanner import Progress, Scanner
@@ -47,13 +47,13 @@ class _Account:
 def replay(data: Path, until_ns: int | None = None, progress: Progress | None = None) -> Replayed:
     """Compare every event, each snapshot, and the final state. Raises `DivergenceError`."""
     exchange, account = Exchange(), _Account()
-    rerun = Rerun(exchange, until_ns)
-    rerun.on_event = account.take
+    event_check = EventCheck(exchange, until_ns)
+    event_check.on_event = account.take
     waiting, compared = snapshots.by_record(data), 0
     scanner = Scanner(data, progress=progress)
     for record in scanner:
-        rerun.take(record)
-        if rerun.reached_until:
+        event_check.take(record)
+        if event_check.reached_until:
             break
         if record.end.record in waiting:
             compared += _compare_snapshot(waiting[record.end.record], record.end, exchange)

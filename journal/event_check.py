@@ -41,7 +41,7 @@ _DECODER = msgspec.msgpack.Decoder(_Payload)
 _PASSED_OVER = frozenset({_Received, _Sent, Resent})
 
 
-class Rerun:
+class EventCheck:
     """Give it each record in turn. It raises `DivergenceError` at the first difference."""
 
     def __init__(self, exchange: Exchange, until_ns: int | None = None) -> None:

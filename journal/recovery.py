@@ -11,7 +11,7 @@ from ..log import log
 from . import layout, seals, snapshots
 from .disk import Disk
 from .entries import Entry, Lasting, Note, Numbers, Run
-from .event_check import Rerun
+from .event_check import EventCheck
 from .layout import DamageError, DivergenceError, JournalError, Position
 from .message_store import SessionIndex
 from .scanner import Scanner
@@ -112,7 +112,7 @@ def _load_snapshot(data: Path, state: Recovered) -> Position | None:
 
 
 def _run_tail(data: Path, state: Recovered) -> None:
-    summary, rerun = state.summary, Rerun(state.exchange)
+    summary, event_check = state.summary, EventCheck(state.exchange)
     stamps = {segment: seals.stamp_of(data, segment) for segment in layout.segments(data)}
     scanner = Scanner(data, summary.position)
 
@@ -126,10 +126,10 @@ def _run_tail(data: Path, state: Recovered) -> None:
         if starts_batch:
             arrive_at(record.start)
         starts_batch = record.ends_batch
-        for entry in rerun.take(record):
+        for entry in event_check.take(record):
             _take(summary, entry)
-        summary.time_ns = rerun.time_ns
-        summary.started_ns = summary.started_ns or rerun.time_ns
+        summary.time_ns = event_check.time_ns
+        summary.started_ns = summary.started_ns or event_check.time_ns
     arrive_at(scanner.position)
     state.torn_bytes = scanner.torn_bytes
 

@@ -10,7 +10,7 @@ from ...core.commands import Step
 from ...core.exchange import Exchange
 from ...core.image import Image, capture, restore
 from ...journal.entries import ClockSpeed, Entry, Note, Numbers, Payload, Received, Run
-from ...journal.event_check import Rerun
+from ...journal.event_check import EventCheck
 from ...journal.layout import START, Position
 from ...journal.scanner import Progress, Scanner
 from .recent import History
@@ -37,7 +37,7 @@ class Playback:
 
     def play(self, data: Path, limit: Limit, progress: Progress | None = None) -> Iterator[None]:
         """Yields after each whole batch. Raises if the rules no longer give the same events."""
-        rerun, starts_batch = Rerun(self.exchange), True
+        event_check, starts_batch = EventCheck(self.exchange), True
         for record in Scanner(data, self.position, progress):
             if record.start.record > limit.record:
                 return
@@ -52,7 +52,7 @@ class Playback:
                     self.exchange.apply(step)
                 self.time_ns = max(self.time_ns, self.exchange.time_ns)
                 return
-            rerun.take(record)
+            event_check.take(record)
             self.position, self.time_ns = record.end, self.exchange.time_ns
             if starts_batch := record.ends_batch:
                 self.time_ns = batch_ns
