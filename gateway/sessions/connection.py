@@ -62,7 +62,7 @@ class Connection:
                 conversation.receive(raw, message, None)
             else:
                 self._receive_unfamiliar(conversation, raw)
-            while (talk := self.conversation) and talk.held.frames and talk.take_held():
+            while (talk := self.conversation) and talk.early.frames and talk.take_early():
                 yield
             if talk and talk.session.size_limit:
                 self._enforce_size_limit()

@@ -19,7 +19,7 @@ from ..wire.versions import (
     SESSION_TYPES,
     TEST_REQUEST,
 )
-from .early_messages import MOST_HELD, MOST_HELD_BYTES, Held
+from .early_messages import MOST_EARLY, MOST_EARLY_BYTES, EarlyMessages
 from .header_checks import header_problem, undated_duplicate
 from .logon import logon_fault
 from .outbox import Outbox
@@ -56,7 +56,7 @@ class Conversation:
         self.logon_number = 1
         self._store, self._outbox, self._time = session.store, outbox, session.time
         self._parser, self._deliver, self._on_end = parser, deliver, on_end
-        self.held = Held()
+        self.early = EarlyMessages()
         self._asked_until = 0  # a ResendRequest is out for the numbers below this
         self._gap: tuple[int, int] = (0, 0)  # the number that is awaited, and since when
         self._probed_ns = 0
@@ -108,7 +108,7 @@ class Conversation:
             and message[tag.BEGIN_STRING] == session.begin_string
             and time.earliest <= message[tag.SENDING_TIME] <= time.too_late
             and tag.POSS_DUP_FLAG not in message
-            and not self.held.frames
+            and not self.early.frames
             and self._logout is None
         ):
             self._store.expect(number + 1)
@@ -170,7 +170,7 @@ class Conversation:
         asked = logon.get(tag.RESET_SEQ_NUM_FLAG) == "Y"
         if asked or self.session.profile.reset_on_logon:
             self._store.reset()
-            self.held, self._asked_until = Held(), 0
+            self.early, self._asked_until = EarlyMessages(), 0
         return asked
 
     def _receive_with_care(self, raw: bytes, message: Message, problem: Problem | None) -> None:
@@ -229,17 +229,17 @@ class Conversation:
 
     def _hold(self, number: int, raw: bytes = b"") -> None:
         """Keep a message until its turn. With no `raw`, it was acted on as it arrived."""
-        self.held.add(number, raw)
-        if self.held.is_over_limit:
-            why = f"over {MOST_HELD} messages or {MOST_HELD_BYTES} bytes wait behind a gap"
+        self.early.add(number, raw)
+        if self.early.is_over_limit:
+            why = f"over {MOST_EARLY} messages or {MOST_EARLY_BYTES} bytes wait behind a gap"
             self.log_out(f"{why}; resend from {self._store.next_in}", wait=False)
 
-    def take_held(self) -> bool:
-        """Take the held message whose turn has come. With none, ask for what is missing."""
+    def take_early(self) -> bool:
+        """Take the early message whose turn has come. With none, ask for what is missing."""
         if self._logout is not None:
             return False
         number = self._store.next_in
-        raw = self.held.take(number)
+        raw = self.early.take(number)
         if raw is None:
             self._ask_for_gap()
             return False
@@ -260,13 +260,13 @@ class Conversation:
 
     def _ask_for_gap(self) -> None:
         awaited = self._store.next_in
-        if self.held.frames and self._asked_until <= awaited < self.held.lowest:
-            self._asked_until = self.held.lowest
+        if self.early.frames and self._asked_until <= awaited < self.early.lowest:
+            self._asked_until = self.early.lowest
             self.ask_for_resend(awaited)
 
     def _watch_gap(self) -> None:
         """A resend can itself be garbled, and the client cannot know unless it is asked again."""
-        awaited = self._store.next_in if self.held.frames else 0
+        awaited = self._store.next_in if self.early.frames else 0
         if awaited != self._gap[0]:
             self._gap = awaited, self._time.now_ns
         elif awaited and self._time.seconds_since(self._gap[1]) >= _RESEND_WAIT_S:

@@ -2,11 +2,11 @@
 
 from heapq import heappop, heappush
 
-MOST_HELD = 10_000
-MOST_HELD_BYTES = 8 * 1024 * 1024
+MOST_EARLY = 10_000
+MOST_EARLY_BYTES = 8 * 1024 * 1024
 
 
-class Held:
+class EarlyMessages:
     """They are kept as bytes: parsed, a message can be fifty times its size."""
 
     def __init__(self) -> None:
@@ -16,7 +16,7 @@ class Held:
 
     @property
     def is_over_limit(self) -> bool:
-        return len(self.frames) > MOST_HELD or self._bytes > MOST_HELD_BYTES
+        return len(self.frames) > MOST_EARLY or self._bytes > MOST_EARLY_BYTES
 
     @property
     def lowest(self) -> int:
