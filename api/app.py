@@ -16,7 +16,7 @@ from .json_api import LARGEST_BODY, ApiError, errors_as_json
 from .live import SERVER, Live
 from .routes import clock_routes, operator_routes, page, reading_routes
 from .routes.metrics import Metrics
-from .routes.order_life_routes import Lives
+from .routes.order_life_routes import OrderLifeRoute
 from .routes.stream import Stream
 
 _CHANGING_ROUTES = (*clock_routes.routes, *operator_routes.routes)
@@ -58,7 +58,9 @@ def _reading_app(source: Source, token: str, listener: socket.socket) -> web.App
     app[SOURCE] = source
     stream = Stream()
     app.add_routes([*page.routes, *reading_routes.routes])
-    app.add_routes([web.get("/api/trace", Lives().serve), web.get("/api/stream", stream.serve)])
+    app.add_routes(
+        [web.get("/api/trace", OrderLifeRoute().serve), web.get("/api/stream", stream.serve)]
+    )
     app.on_response_prepare.append(add_security_headers)
     app.on_shutdown.append(stream.close)
     return app

@@ -24,7 +24,7 @@ class _AbandonedError(Exception):
     """Nobody waits for the answer any more."""
 
 
-class Lives:
+class OrderLifeRoute:
     """The whole journal is read for each, so it is done in a thread, and one at a time."""
 
     def __init__(self) -> None:

@@ -64,7 +64,7 @@ def sessions_in(command: Command) -> tuple[str, ...]:
     return () if session is None else (session,)
 
 
-class Reteller:
+class StepRecorder:
     def __init__(self, parties: dict[str, str], sessions: dict[str, SessionSettings]) -> None:
         self._parties, self._sessions = parties, sessions
         self._deals: dict[str, bool] = {}  # by name: whether its proposal is told in words

@@ -23,7 +23,7 @@ from ...journal.text import printable
 from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
 from .grammar import Grammar
-from .recorded_steps import Happening, Reteller, sessions_in
+from .recorded_steps import Happening, StepRecorder, sessions_in
 from .stage import KEYWORDS, Stage
 from .words import Line, Words, quote
 
@@ -60,9 +60,9 @@ def recorded_lines(data: Path) -> Iterator[str]:
         comp_id = f" comp_id={quote(settings.comp_id)}" if settings.comp_id != parties[name] else ""
         yield f"session {parties[name]}{comp_id} version={settings.version}{member}"
     yield ""
-    reteller, shown = Reteller(parties, sessions), _second(first.time_ns)
+    recorder, shown = StepRecorder(parties, sessions), _second(first.time_ns)
     for happening in happenings[1:]:
-        lines, now = list(reteller.lines(happening)), _second(happening.step.time_ns)
+        lines, now = list(recorder.lines(happening)), _second(happening.step.time_ns)
         if lines and now != shown:
             shown = now
             yield f"clock {now}"

@@ -32,7 +32,7 @@ _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; 
 class Application:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue = venue
-        dispatch = self._outgoing = Dispatch(venue, peers)
+        dispatch = self._dispatch = Dispatch(venue, peers)
         self._desks: list[Desk] = [
             OrderDesk(venue, dispatch),
             OrderStatusDesk(venue, dispatch),
@@ -87,7 +87,7 @@ class Application:
             business_reject(peer, message, BusinessReason.UNSUPPORTED_MESSAGE_TYPE, refusal)
 
     def publish(self, step: Step, events: list[Event]) -> None:
-        dispatch = self._outgoing
+        dispatch = self._dispatch
         dispatch.start_step(step)
         for event in events:
             for listener in self._listeners.get(type(event), ()):
