@@ -14,7 +14,7 @@ from support.files import ROOT
 from support.process import Process, vnxsim
 from vnxsim.cli.main import app
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FREE_PORTS = ("--fix-port", "0", "--http-port", "0")
 
 
@@ -108,9 +108,10 @@ def test_the_public_python_names_are_there():
     assert found == [True] * 10
 
 
-def test_the_files_that_the_architecture_names_are_there():
-    named = re.findall(r"`((?:\w+/)+(?:[a-z_.]+)?)`", read("docs/architecture.md"))
-    assert len(named) > 30
+@pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
+def test_the_files_that_a_maintainers_page_names_are_there(page):
+    named = re.findall(r"`((?:\w+/)+(?:[a-z_.]+)?)`", read(page))
+    assert len(named) > 20
     assert [name for name in named if not (ROOT / name).exists()] == []
 
 
