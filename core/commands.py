@@ -69,6 +69,7 @@ class Advance(Record, tag="advance"):
     """Moves time to that of its step, and goes on with any work that is left."""
 
     slice: int = 0  # the events after which the rest is left for a later step; 0 is no limit
+    first: str = ""  # the symbol whose work goes first, because an order waits for it
 
 
 class NewOrder(Record, tag="new_order"):
