@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .exits import bad_input
-from .fix_options import FixVersion, Password, fix_version
+from .fix_options import FixVersion, Password, Target, fix_version
 
 commands = typer.Typer()
 
@@ -18,7 +18,7 @@ def certify(
     ] = "hose-2025",
     version: FixVersion = "4.4",
     comp_id: Annotated[str, typer.Option(help="The client's SenderCompID.")] = "BROKER1",
-    target: Annotated[str, typer.Option(help="The exchange's CompID.")] = "VNXSIM",
+    target: Target = "VNXSIM",
     password: Password = "",
     member: Annotated[
         str, typer.Option(help="A code such as 001, which accounts must start with.")

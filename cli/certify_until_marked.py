@@ -1,11 +1,9 @@
 """The life of `vnxsim certify`: listen, say where, examine, write the reports."""
 
-import logging
 import tempfile
 from contextlib import AsyncExitStack
 from pathlib import Path
 
-import structlog
 from rich.console import Console
 
 from ..config.errors import ConfigError
@@ -21,6 +19,7 @@ from ..journal.writer import WriteError
 from ..server.event_loop import interrupted, run
 from ..server.listening import PortError
 from .exits import CHECK_FAILED, fail
+from .logs import log_only_errors
 from .ready import announced
 
 
@@ -38,7 +37,7 @@ def examine(options: Options, data: Path, report: Path, junit: Path) -> None:
     if report.resolve() == junit.resolve():
         raise ConfigError(f"{report}: is both --report and --junit; give each its own file")
     # The checklist says all that the log would, and a log line would tear it.
-    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
+    log_only_errors()
     try:
         result = run(_sit(options, data, report, junit))
     except PortError as error:

@@ -102,6 +102,10 @@ def configure_logs() -> None:
     )
 
 
+def log_only_errors() -> None:
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
+
+
 def formatter(*, on_terminal: bool) -> logging.Formatter:
     processors: list[Processor] = [
         ProcessorFormatter.remove_processors_meta,

@@ -60,22 +60,21 @@ def run(
     tls_ca: TlsCa = None,
 ) -> None:
     """Run scenarios over FIX, each on a fresh exchange."""
-    import logging
     import time
 
-    import structlog
     from msgspec.structs import astuple
 
     from ..config.settings import MarketSettings
     from ..conformance.initiator import Login
     from ..conformance.script.venues import run_here
+    from .logs import log_only_errors
 
     started = time.monotonic()
     if connect and not files:
         rulebooks = rulebooks or list(astuple(MarketSettings()))
     scenarios = _choose(files, match, rulebooks)
     # Scenarios misbehave on purpose, so the exchange's warnings would bury the verdicts.
-    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
+    log_only_errors()
     if connect:
         host, port = _address(connect)
         context = tls_context(tls, tls_ca)

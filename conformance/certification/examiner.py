@@ -21,10 +21,8 @@ from .transcript import from_client as client
 from .transcript import from_exchange as exchange
 from .verdicts import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 
-NEWS = "B"
 REJECTS = (msg.REJECT, msg.BUSINESS_REJECT)
 COMPLAINTS = (*REJECTS, "Q")  # with DontKnowTrade
-_HEADLINE, _LINES_OF_TEXT = 148, 33
 _REQUESTS = (msg.NEW_ORDER, msg.CANCEL_REQUEST, msg.REPLACE_REQUEST, msg.TRADE_CAPTURE_REPORT)
 # For what an engine does by itself, with no person to wait for.
 _LONGEST_REACTION_S = 15
@@ -175,14 +173,15 @@ class Examiner:
             headline += f" {instruction.again}".encode("ascii", "backslashreplace").decode()
         terms = {"step": mark.name, **instruction.terms}
         text = " ".join(f"{name}={value}" for name, value in terms.items())
-        self.send(NEWS, encode((_HEADLINE, headline), (_LINES_OF_TEXT, 1), (tag.TEXT, text)))
+        fields = encode((tag.HEADLINE, headline), (tag.LINES_OF_TEXT, 1), (tag.TEXT, text))
+        self.send(msg.NEWS, fields)
 
     def _watch(self, item: Item) -> None:
-        if news := exchange(item, NEWS):
+        if news := exchange(item, msg.NEWS):
             self._news_numbers.add(news.number(tag.MSG_SEQ_NUM))
         elif reject := client(item, *REJECTS):
             named = reject[tag.REF_MSG_TYPE]
-            if named == NEWS or (
+            if named == msg.NEWS or (
                 not named and reject.number(tag.REF_SEQ_NUM) in self._news_numbers
             ):
                 self.refusals_of_news.add(item)

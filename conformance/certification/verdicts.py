@@ -1,4 +1,4 @@
-"""The mark sheet: each step's verdict, and what the client is told along the way."""
+"""Each step's verdict, and what the client is told along the way."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

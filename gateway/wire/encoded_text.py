@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from ...journal.text import readable
 from . import tags as tag
 from .message import SOH, encode, to_wire
 
@@ -22,7 +23,7 @@ def text_fields(number: int, value: object, *, twin: bool = True) -> str:
     text = "" if value is None else str(value)
     if text.isascii():
         return encode((number, text))
-    text = _characters(text).replace(SOH, " ")
+    text = readable(text).replace(SOH, " ")
     letters = unicodedata.normalize("NFKD", text).translate(_PLAIN)
     bare = "".join(each for each in letters if not unicodedata.combining(each))
     plain = encode((number, bare.encode("ascii", "replace").decode() or "?"))
@@ -35,11 +36,3 @@ def declared(body: str) -> str:
     if body.isascii() or not any(start in body for start in _DATA_STARTS):
         return body
     return _DECLARATION + body
-
-
-def _characters(text: str) -> str:
-    """A client's text holds one character per byte, and ours may not."""
-    try:
-        return text.encode("latin-1").decode()
-    except UnicodeError:
-        return text
