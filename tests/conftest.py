@@ -1,6 +1,7 @@
 from unittest import mock
 
 import pytest
+import structlog
 
 from support.files import write_config
 from support.process import Process
@@ -14,6 +15,13 @@ def _logging_stays_with_pytest():
     """A command run in this process would send every later test's lines to standard error."""
     with mock.patch("vnxsim.cli.logs.configure_logs"):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _log_level_lasts_one_test():
+    """`certify` and `scenario run` raise it for the whole process."""
+    yield
+    structlog.reset_defaults()
 
 
 @pytest.fixture
