@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
+from ..rules.logon_hours import read_logon_hours
+
 FASTEST_CLOCK = 1_000_000
 
 PriceUnit = Literal["dong", "thousand"]
@@ -65,11 +67,14 @@ class SessionSettings(_Table, kw_only=True, frozen=True):
     cancel_on_disconnect: bool = False
     rate_limit: Annotated[int, Meta(ge=0)] = 0
     news: bool = False
+    reset_daily: bool = False
+    logon_hours: str = ""  # the whole day, if empty
     pending_reports: bool = False
     status_on_resend: bool = False
     custom_tags: Annotated[tuple[_Tag, ...], Meta(max_length=100)] = ()
 
     def __post_init__(self) -> None:
+        read_logon_hours(self.logon_hours)
         for number in self.custom_tags:
             if number < 5000 or 40000 <= number < 51000:
                 raise ValueError(

@@ -27,7 +27,7 @@ class Journal:
     ) -> None:
         self.data = data
         self.batch: list[Entry] = []
-        self._summary, self._disk = summary, disk
+        self._summary, self.disk = summary, disk
         self._writer = Writer(
             data, summary.position, disk, fsync=fsync, segment_bytes=segment_bytes
         )
@@ -76,5 +76,5 @@ class Journal:
     def close(self) -> None:
         if self._compactor is not None:
             self._compactor.stop()
-        self._disk.wait()
+        self.disk.wait()
         self._writer.close()

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from ..sessions.acceptor import Acceptor
 from ..sessions.conversation import NO_NUMBER, Conversation, number_of
 from ..sessions.faults import Fault, FaultError
-from ..sessions.logon import logon_fault
 from ..sessions.outbox import Outbox
+from ..sessions.passwords import Passwords
 from ..sessions.protocols import Profile, Receiver, Store
 from ..sessions.real_time import RealTime
 from ..sessions.session import Session
@@ -23,9 +23,15 @@ _NOTHING: tuple[int, Message | None, Problem | None] = (0, None, None)
 
 class QuickFixSession(Session):
     def __init__(
-        self, profile: Profile, our_comp_id: str, store: Store, time: RealTime, engine: Engine
+        self,
+        profile: Profile,
+        our_comp_id: str,
+        store: Store,
+        time: RealTime,
+        passwords: Passwords,
+        engine: Engine,
     ) -> None:
-        super().__init__(profile, our_comp_id, store, time)
+        super().__init__(profile, our_comp_id, store, time, passwords)
         self.engine, engine.sending = engine, self._sending
         self.engine.begin(store.next_in, store.next_out)
         self.on_own_message: Callable[[Message], None] = lambda message: None
@@ -64,9 +70,10 @@ class QuickFixConversation(Conversation):
         self._latest = _NOTHING
         self._why_ending = "QuickFIX ended the session"
 
-    def log_on(self, raw: bytes, logon: Message) -> None:
+    def _answer_logon(self, raw: bytes, logon: Message) -> None:
         self._reset_if_asked(logon)
         self._attach(logon)
+        self._engine.says_test = tag.TEST_MESSAGE_INDICATOR in logon
         self.logon_number = int(logon[tag.MSG_SEQ_NUM])
         self._engine.begin(self._store.next_in, self._store.next_out)
         if self.logon_number > self._store.next_in:
@@ -79,10 +86,8 @@ class QuickFixConversation(Conversation):
             self._pass_on_or_hold(raw, message, problem)
         elif message.get(tag.RESET_SEQ_NUM_FLAG) != "Y":
             self.log_out("the session is already logged on; to reset it, send 141=Y")
-        elif fault := logon_fault(self.session, message, problem, self._time):
-            self.log_out(fault, wait=False)
         else:
-            self.log_on(raw, message)
+            self._log_on_again(raw, message, problem)
 
     def tick(self) -> None:
         if self._logout is not None:
@@ -166,7 +171,9 @@ class QuickFixAcceptor(Acceptor):
     ) -> dict[str, Session]:
         engines = make_engines(us, profiles)
         return {
-            p.comp_id: QuickFixSession(p, us, store_for(p.comp_id), self.time, engines[p.comp_id])
+            p.comp_id: QuickFixSession(
+                p, us, store_for(p.comp_id), self.time, self.passwords, engines[p.comp_id]
+            )
             for p in profiles
         }
 

@@ -17,7 +17,7 @@ from ..wire import tags as tag
 from ..wire.dictionary import dictionary_for
 from ..wire.fields import Pairs, split_fields
 from ..wire.message import SOH, TRAILER_SIZE, frame
-from ..wire.versions import BEGIN_STRINGS, Version
+from ..wire.versions import BEGIN_STRINGS, LOGON, Version
 from .dictionaries import dictionary_settings
 
 
@@ -39,6 +39,12 @@ def _import_quickfix() -> Any:
 quickfix: Any = _import_quickfix()
 
 _SIGNATURE, _SIGNATURE_LENGTH = 89, 93
+# A Logon may have these, although the stock dictionary's has not.
+_UNKNOWN_CREDENTIALS: dict[Version, tuple[int, ...]] = {
+    "FIX.4.2": (tag.USERNAME, tag.PASSWORD, tag.NEW_PASSWORD),
+    "FIX.4.4": (tag.NEW_PASSWORD,),
+    "FIX.5.0SP2": (),
+}
 _SETTINGS = {
     "ConnectionType": "acceptor",
     "NonStopSession": "Y",
@@ -72,6 +78,7 @@ def make_engines(us: str, profiles: Iterable[Profile]) -> dict[str, "Engine"]:
 class Engine:
     accepted: Callable[[], None]  # the message just received has passed QuickFIX's checks
     sending: Callable[[bytes], None]
+    says_test = False  # in its Logon, with TestMessageIndicator(464)
 
     def __init__(self, version: Version, acceptor: Any, name: Any) -> None:
         self._version: Version = version
@@ -134,6 +141,7 @@ class Engine:
         version = self._version
         pairs = split_fields(raw.decode("latin-1"), dictionary_for(version).data_tags) or []
         kept: Pairs = []
+        message_type = dict(pairs[:3]).get(tag.MSG_TYPE)
         for number, value in pairs:
             if _is_data(version, number):
                 length_tag, length = kept[-1]
@@ -144,7 +152,7 @@ class Engine:
                     kept.append((number, "?" * len(value)))
                     if hidden is not None:
                         hidden.append((number, value))
-            elif version != "FIX.4.2" or number not in (tag.USERNAME, tag.PASSWORD):
+            elif number not in _UNKNOWN_CREDENTIALS[version] or message_type != LOGON:
                 kept.append((number, value))
         return "".join(f"{number}={value}{SOH}" for number, value in kept)
 
@@ -156,6 +164,8 @@ class Engine:
 
     def _framed(self, message: Any) -> bytes:
         content = message.toString().split(SOH, 2)[2][:-TRAILER_SIZE]
+        if self.says_test and content.startswith(f"{tag.MSG_TYPE}={LOGON}{SOH}"):
+            content += f"{tag.TEST_MESSAGE_INDICATOR}=Y{SOH}"
         for number, value in self._hidden:
             start = f"{SOH}{number}="
             content = content.replace(f"{start}{'?' * len(value)}{SOH}", f"{start}{value}{SOH}", 1)

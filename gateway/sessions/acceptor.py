@@ -8,8 +8,10 @@ from .faults import Fault, FaultError
 from .injection import inject
 from .logon import ADDRESS_NOT_ALLOWED
 from .outbox import Outbox
-from .protocols import DesksFactory, Profile, Store, Wire
+from .passwords import Passwords
+from .protocols import DesksFactory, Profile, Receiver, Store, Venue, Wire
 from .real_time import RealTime
+from .schedule import Schedule
 from .session import Session
 
 MOST_CONNECTIONS = 1000
@@ -25,26 +27,39 @@ class Acceptor:
         open_desks: DesksFactory,
         store_for: Callable[[str], Store],
         now_ns: int,
+        passwords: Passwords | None = None,
+        venue: Venue | None = None,
     ) -> None:
+        """The `venue` has the clock, which only a session with a schedule needs."""
         self.time = RealTime(now_ns)
+        self.passwords = passwords or Passwords()
+        self.schedule = Schedule(venue, self._log_out)
         self.sessions = self._make_sessions(comp_id, list(profiles), store_for)
         self.application = open_desks(self.sessions)
-        deliver = {
-            name: self.application.receiver(session, self.time)
-            for name, session in self.sessions.items()
-        }
+        self._store_for = store_for
+        self._deliver: dict[str, Receiver] = {}
+        for session in self.sessions.values():
+            self._admit(session)
         self._host = Host(
             comp_id,
             self.sessions,
             store_for(""),
             self.time,
             self.application,
-            deliver,
+            self._deliver,
             self.conversation_type,
+            self.schedule,
         )
         self.connections: dict[Connection, None] = {}
         self._waiting: dict[Outbox, None] = {}
         self._backlogged: dict[Outbox, None] = {}
+
+    def add_session(self, profile: Profile) -> Session:
+        """While the exchange runs. Its CompID must be new."""
+        self.sessions |= self._make_sessions(self._host.comp_id, [profile], self._store_for)
+        session = self.sessions[profile.comp_id]
+        self._admit(session)
+        return session
 
     def connect(self, wire: Wire, address: str, *, is_allowed: bool = True) -> Connection:
         connection = Connection(self._host, Outbox(wire, self._waiting, self.time), address)
@@ -106,7 +121,20 @@ class Acceptor:
                 went_on = True
         return went_on
 
+    def _admit(self, session: Session) -> None:
+        self._deliver[session.profile.comp_id] = self.application.receiver(session, self.time)
+        self.passwords.review(session.profile)
+        self.schedule.add(session)
+
+    def _log_out(self, session: Session, why: str, wait: bool) -> None:
+        for connection in list(self.connections) if session.logged_on else ():
+            if (talk := connection.conversation) is not None and talk.session is session:
+                talk.log_out(why, wait=wait)
+
     def _make_sessions(
         self, us: str, profiles: list[Profile], store_for: Callable[[str], Store]
     ) -> dict[str, Session]:
-        return {p.comp_id: Session(p, us, store_for(p.comp_id), self.time) for p in profiles}
+        return {
+            p.comp_id: Session(p, us, store_for(p.comp_id), self.time, self.passwords)
+            for p in profiles
+        }

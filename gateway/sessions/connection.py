@@ -14,6 +14,7 @@ from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, wi
 from .outbox import MOST_UNSENT_BYTES, Outbox
 from .protocols import Desks, Receiver, Store
 from .real_time import RealTime
+from .schedule import Schedule
 from .session import Session
 
 LOGON_WAIT_S = 10
@@ -31,6 +32,7 @@ class Host:
     application: Desks
     deliver: Mapping[str, Receiver]  # by session
     conversation_type: type[Conversation]
+    schedule: Schedule
 
 
 class Connection:
@@ -129,7 +131,10 @@ class Connection:
             fault = "the first message is garbled: a tag is not a number"
         elif session is None:
             fault = unknown_sender(sender)
-        elif (fault := logon_fault(session, message, problem, host.time)) is None:
+        elif not (
+            fault := logon_fault(session, message, problem, host.time)
+            or host.schedule.closed_to(session)
+        ):
             if not session.logged_on:
                 session.store.received(for_journal)
                 session.address = self.address
@@ -141,8 +146,8 @@ class Connection:
                     host.application.logged_on(session)
                 return
             fault = f"{sender} is already logged on over another connection"
-        host.strangers.received(without_password(for_journal, session))
-        self.refuse(without_password(fault, session), message)
+        host.strangers.received(without_password(for_journal, session, message))
+        self.refuse(without_password(fault, session, message), message)
 
     def _receive_unfamiliar(self, conversation: Conversation, raw: bytes) -> None:
         message, problem, for_journal = self._parser.parse(raw)

@@ -21,7 +21,7 @@ from ..wire.versions import (
 )
 from .early_messages import MOST_EARLY, MOST_EARLY_BYTES, EarlyMessages
 from .header_checks import header_problem, undated_duplicate
-from .logon import logon_fault
+from .logon import change_password, logon_fault, without_password
 from .outbox import Outbox
 from .protocols import Receiver
 from .session import Session
@@ -65,6 +65,17 @@ class Conversation:
 
     def log_on(self, raw: bytes, logon: Message) -> None:
         """Answer a Logon that has passed its checks."""
+        self._answer_logon(raw, logon)
+        if self.session.logged_on and self._logout is None:
+            change_password(self.session, logon)
+
+    def _log_on_again(self, raw: bytes, logon: Message, problem: Problem | None) -> None:
+        if fault := logon_fault(self.session, logon, problem, self._time):
+            self.log_out(without_password(fault, self.session, logon), wait=False)
+        else:
+            self.log_on(raw, logon)
+
+    def _answer_logon(self, raw: bytes, logon: Message) -> None:
         session, number = self.session, int(logon[tag.MSG_SEQ_NUM])
         asked_to_reset = self._reset_if_asked(logon)
         self._attach(logon)
@@ -84,6 +95,7 @@ class Conversation:
             (tag.HEART_BT_INT, self.heartbeat_s),
             (tag.RESET_SEQ_NUM_FLAG, "Y" if asked_to_reset else None),
             (tag.NEXT_EXPECTED_MSG_SEQ_NUM, expected if wanted else None),
+            (tag.TEST_MESSAGE_INDICATOR, "Y" if tag.TEST_MESSAGE_INDICATOR in logon else None),
             (tag.DEFAULT_APPL_VER_ID, APPL_VER_ID_50SP2 if is_fixt else None),
         )
         session.send(LOGON, logon.reply_route() + answer)
@@ -161,8 +173,8 @@ class Conversation:
 
     def _attach(self, logon: Message) -> None:
         """From here on the session writes to this connection."""
-        most_bytes = logon.get(tag.MAX_MESSAGE_SIZE)
-        self.session.size_limit = SizeLimit(int(most_bytes)) if most_bytes else None
+        most_bytes = int(logon.get(tag.MAX_MESSAGE_SIZE, 0))
+        self.session.size_limit = SizeLimit(most_bytes) if most_bytes > 0 else None
         self.session.outbox = self._outbox
 
     def _reset_if_asked(self, logon: Message) -> bool:
@@ -219,10 +231,7 @@ class Conversation:
         elif msg_type == SEQUENCE_RESET and message.get(tag.GAP_FILL_FLAG) != "Y":
             self._move_on(message, number)
         elif msg_type == LOGON and message.get(tag.RESET_SEQ_NUM_FLAG) == "Y":
-            if fault := logon_fault(self.session, message, None, self._time):
-                self.log_out(fault, wait=False)
-            else:
-                self.log_on(raw, message)
+            self._log_on_again(raw, message, None)
         else:
             return False
         return True

@@ -1,6 +1,5 @@
 """Checking a Logon in full, before it changes anything."""
 
-from hmac import compare_digest
 from typing import AnyStr
 
 from ...log import log
@@ -11,36 +10,50 @@ from ..wire.fields import MASK
 from ..wire.message import Message, encode, frame, to_wire
 from ..wire.problems import Problem
 from ..wire.versions import APPL_VER_ID_50SP2, LOGON, LOGOUT
-from .protocols import Profile, Store
+from .passwords import LONGEST_PASSWORD
+from .protocols import Store
 from .real_time import ALLOWED_SKEW_S, RealTime
 from .session import Session
 from .size_limit import SMALLEST_LIMIT
 
 ADDRESS_NOT_ALLOWED = "its address is not in fix.allowed_addresses"
 _SHORTEST_SOUGHT = 6  # a shorter password could as well be part of a number or a word
-_SET_IN_CONFIGURATION = "a password is changed in [[fix.sessions]]"
 _NOT_OFFERED = {
-    tag.NEW_PASSWORD: _SET_IN_CONFIGURATION,
-    tag.ENCRYPTED_NEW_PASSWORD: _SET_IN_CONFIGURATION,
+    tag.ENCRYPTED_NEW_PASSWORD: "send NewPassword(925), over TLS",
     tag.ENCRYPTED_PASSWORD: "send Password(554), over TLS",
 }
+_NEVER_SECRET = (tag.BEGIN_STRING, tag.SENDER_COMP_ID, tag.TARGET_COMP_ID, tag.SENDING_TIME)
 
 
-def password_matches(profile: Profile, message: Message) -> bool:
+def _given_password(logon: Message) -> str:
     """FIX 4.2 has no Password(554) of its own, so RawData(96) will do."""
-    given = message.get(tag.PASSWORD) or message.get(tag.RAW_DATA, "")
-    expected = to_wire(profile.password)
-    return not expected or compare_digest(given.encode("latin-1"), expected.encode("latin-1"))
+    return logon.get(tag.PASSWORD) or logon.get(tag.RAW_DATA, "")
 
 
-def without_password(data: AnyStr, session: Session | None) -> AnyStr:
+def without_password(data: AnyStr, session: Session | None, logon: Message | None) -> AnyStr:
     """A refused Logon may have had the password under the wrong tag."""
-    password = to_wire(session.profile.password) if session else ""
-    if len(password) < _SHORTEST_SOUGHT:
+    if session is None:
         return data
-    if isinstance(data, str):
-        return data.replace(password, MASK)
-    return data.replace(password.encode("latin-1"), MASK.encode())
+    suspects = [to_wire(session.profile.password)]
+    if logon is not None and session.passwords.is_kept(session.profile):
+        # Only its hash is known, so any value could be it.
+        suspects += [value for number, value in logon.items() if number not in _NEVER_SECRET]
+    for password in sorted(suspects, key=len, reverse=True):
+        if len(password) < _SHORTEST_SOUGHT:
+            break
+        if isinstance(data, str):
+            data = data.replace(password, MASK).replace(quoted(password), MASK)
+        else:
+            data = data.replace(password.encode("latin-1"), MASK.encode())
+    return data
+
+
+def change_password(session: Session, logon: Message) -> None:
+    """Once a Logon is accepted, and before its answer leaves."""
+    if tag.NEW_PASSWORD in logon:
+        session.passwords.change(session.profile, logon[tag.NEW_PASSWORD])
+        session.store.note("password", "the client changed its password")
+        log.info("password changed", session=session.profile.comp_id)
 
 
 def unknown_sender(sender: str) -> str:
@@ -76,10 +89,10 @@ def _unmet_wish(session: Session, logon: Message) -> str | None:
     for number, cause in _NOT_OFFERED.items():
         if number in logon:
             return f"{session.dictionary.describe(number)} is not supported: {cause}"
-    if int(logon.get(tag.MAX_MESSAGE_SIZE, SMALLEST_LIMIT)) < SMALLEST_LIMIT:
-        return f"MaxMessageSize(383) must be at least {SMALLEST_LIMIT}; for no limit, leave it out"
-    if logon.get(tag.TEST_MESSAGE_INDICATOR) == "N":
-        return "TestMessageIndicator(464)=N asks for production, and this is a simulator; send Y"
+    if 0 < int(logon.get(tag.MAX_MESSAGE_SIZE, 0)) < SMALLEST_LIMIT:
+        return f"MaxMessageSize(383) must be at least {SMALLEST_LIMIT}, or 0 for no limit"
+    if len(logon.get(tag.NEW_PASSWORD, "")) > LONGEST_PASSWORD:
+        return f"NewPassword(925) must have at most {LONGEST_PASSWORD} bytes"
     return None
 
 
@@ -98,7 +111,7 @@ def logon_fault(
         return str(problem)
     if fault := _unmet_wish(session, message):
         return fault
-    if not password_matches(profile, message):
+    if not session.passwords.matches(profile, _given_password(message)):
         return "Password(554) is wrong or missing"
     if int(message[tag.ENCRYPT_METHOD]) != 0:
         return "EncryptMethod(98) must be 0; use TLS for encryption"

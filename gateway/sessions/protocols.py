@@ -29,6 +29,8 @@ class Profile:
     pending_reports: bool = False
     status_on_resend: bool = False
     custom_tags: tuple[int, ...] = ()
+    reset_daily: bool = False
+    logon_hours: str = ""
 
 
 class Store(Protocol):

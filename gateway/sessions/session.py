@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from ...log import log
 from ..wire import tags as tag
@@ -11,6 +12,7 @@ from ..wire.message import Message, encode, frame, split_sent
 from ..wire.problems import Problem
 from ..wire.versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 from .outbox import Outlet
+from .passwords import Passwords
 from .protocols import Profile, Store
 from .real_time import RealTime
 from .size_limit import SizeLimit
@@ -31,7 +33,9 @@ class SessionStatus:
 
 
 class Session:
-    def __init__(self, profile: Profile, our_comp_id: str, store: Store, time: RealTime) -> None:
+    def __init__(
+        self, profile: Profile, our_comp_id: str, store: Store, time: RealTime, passwords: Passwords
+    ) -> None:
         self.profile = profile
         self.dictionary = dictionary_for(profile.version)
         self.begin_string = BEGIN_STRINGS[profile.version]
@@ -40,7 +44,8 @@ class Session:
         self.outbox: Outlet | None = None  # while the client is logged on
         self.address = ""  # of the client, while it is logged on
         self.size_limit: SizeLimit | None = None  # if its Logon gave one
-        self.time = time
+        self.time, self.passwords = time, passwords
+        self._has_unheard = False  # a message has taken a number since the client last left
 
     @property
     def logged_on(self) -> bool:
@@ -64,6 +69,29 @@ class Session:
         limit = self.size_limit
         if self.outbox is not None and (limit is None or limit.admits(number, raw)):
             self.outbox.put(raw)
+        else:
+            self._has_unheard = True
+
+    def recall_unheard(self) -> None:
+        """After a restart. A session that ended in good order has a Logout as its last message."""
+        last = self.store.next_out - 1
+        for messages in self.store.read(last, last) if last else ():
+            for _, raw in messages:
+                self._has_unheard = split_sent(raw)[0] not in SESSION_TYPES
+
+    def start_day(self, day: date) -> None:
+        """Yesterday's reports are not sent again: a client would take them for today's."""
+        store, last = self.store, self.store.next_out - 1
+        if (store.next_in, store.next_out) == (1, 1):
+            return
+        text = f"both numbers start from 1 for {day}"
+        if self._has_unheard:
+            lost = f"the client was away, and can no longer ask for its messages up to {last}"
+            text += f"; {lost}"
+            log.warning("reports were never delivered", session=self.profile.comp_id, why=lost)
+        store.note("reset", text)
+        store.reset()
+        self._has_unheard = False
 
     def reject(self, message: Message, number: int, problem: Problem) -> None:
         self.store.note("reject", f"message {number}: {problem}")
@@ -77,6 +105,7 @@ class Session:
         self.send(REJECT, message.reply_route() + body)
 
     def note_logon(self, heartbeat_s: int) -> None:
+        self._has_unheard = False  # it sees the gap, and can ask
         self.store.note("logon", f"logged on with a heartbeat of {heartbeat_s} s")
         log.info("logged on", session=self.profile.comp_id, address=self.address)
 

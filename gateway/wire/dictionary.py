@@ -67,7 +67,7 @@ class Dictionary:
         self._bodies: dict[str, Layout | None] = {}
         # A data field can hold any byte, so the field before it gives its length.
         self.data_tags = {n for n, spec in self.fields.items() if spec.type in formats.DATA_TYPES}
-        if version == "FIX.4.2":
+        if version != "FIX.5.0SP2":
             self._allow_credentials()
 
     def message_name(self, msg_type: str) -> str | None:
@@ -103,10 +103,12 @@ class Dictionary:
         return self._session if msg_type in SESSION_TYPES else self._application
 
     def _allow_credentials(self) -> None:
-        """FIX 4.2 has no Username or Password, but its clients commonly send them."""
+        """Before FIXT.1.1 a Logon lacks some of these, but clients commonly send them."""
         logon = self.body(LOGON)
         assert logon is not None
-        for number, name in ((tag.USERNAME, "Username"), (tag.PASSWORD, "Password")):
+        names = {tag.USERNAME: "Username", tag.PASSWORD: "Password"}
+        names[tag.NEW_PASSWORD] = "NewPassword"
+        for number, name in names.items():
             self.fields[number] = self._session.fields[number] = FieldSpec(name, "STRING")
             logon.tags[number] = None
 

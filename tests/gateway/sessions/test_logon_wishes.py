@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.sessions import engine_rig, order_fields
+from support.sessions import VERSIONS, engine_rig, order_fields
 
 LONG = "50=" + "a" * 200 + "|142=" + "b" * 200 + "|"  # each answer repeats these
 
@@ -18,24 +18,25 @@ def logged_on(exchange, fields):
     return client
 
 
-@pytest.mark.parametrize(
-    ("fields", "cause"),
-    [
-        ("383=511", "MaxMessageSize(383) must be at least 512"),
-        ("383=0", "MaxMessageSize(383) must be at least 512"),
-        ("464=N", "this is a simulator"),
-    ],
-)
-def test_a_logon_that_cannot_be_honoured_is_refused(rig, engine, fields, cause):
+def test_a_limit_with_no_room_for_a_logout_is_refused(rig, engine):
     client = engine_rig(rig, engine).client(log_on=False)
-    [logout] = client.log_on(fields)
+    [logout] = client.log_on("383=511")
     assert logout[35] == "5"
-    assert cause in logout[58]
+    assert "MaxMessageSize(383) must be at least 512" in logout[58]
     assert client.wire.closed
 
 
-@pytest.mark.parametrize("fields", ["925=new-horse", "1401=3|1402=abc", "1403=3|1404=abc"])
-def test_a_new_or_encrypted_password_is_refused(rig, fields):
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_production_logon_is_taken_and_told_that_this_is_a_test(rig, engine, version):
+    exchange = engine_rig(rig, engine, sessions={"BROKER1": f'version = "{version}"'})
+    client, has_indicator = exchange.client(log_on=False), version != "FIX.4.2"
+    [answer] = client.log_on("383=0" + "|464=N" * has_indicator)
+    assert (answer[35], answer.get(464)) == ("A", "Y" if has_indicator else None)
+    assert client.send("1", "112=" + "x" * 600)[0][35] == "0"
+
+
+@pytest.mark.parametrize("fields", ["1401=3|1402=abc", "1403=3|1404=abc"])
+def test_an_encrypted_password_is_refused(rig, fields):
     client = rig(sessions={"BROKER1": 'version = "FIX.5.0SP2"'}).client(log_on=False)
     [logout] = client.log_on(fields)
     assert f"Password({fields.split('|')[-1].partition('=')[0]}) is not supported" in logout[58]

@@ -1,0 +1,72 @@
+"""What the exchange's clock does to sessions: their logon hours, and their daily reset."""
+
+from collections.abc import Callable
+
+from ...rules.logon_hours import LogonHours, read_logon_hours
+from ...rules.times import DAY_S, SECOND_NS, clock_face, date_of, midnight_ns
+from .protocols import Venue
+from .session import Session
+
+_NEVER = 2**63
+
+# Takes the session, the cause, and whether the client has a moment to answer.
+LogOut = Callable[[Session, str, bool], None]
+
+
+class Schedule:
+    """It keeps nothing across a restart: the clock passes each moment once, in a journalled batch.
+
+    At any one moment it acts after the markets, so a client hears of the close before it leaves.
+    """
+
+    def __init__(self, venue: Venue | None, log_out: LogOut) -> None:
+        self.due_ns = _NEVER
+        self._venue, self._log_out = venue, log_out
+        self._hours: dict[Session, LogonHours] = {}
+        self._daily: list[Session] = []
+
+    def add(self, session: Session) -> None:
+        if (hours := read_logon_hours(session.profile.logon_hours)) != LogonHours():
+            self._hours[session] = hours
+        if session.profile.reset_daily:
+            self._daily.append(session)
+            session.recall_unheard()
+        if self._hours or self._daily:
+            self._plan()
+
+    def closed_to(self, session: Session) -> str | None:
+        """Why it may not log on now."""
+        hours = self._hours.get(session)
+        if hours is None or hours.start_s <= self._second < hours.end_s:
+            return None
+        now = clock_face(self._second)
+        return f"it is {now} on the exchange's clock, outside the logon_hours {hours}"
+
+    def act(self) -> None:
+        """Call it between commands, with the clock at `due_ns`."""
+        assert self._venue is not None
+        exchange, second = self._venue.exchange, self._second or DAY_S
+        for session, hours in self._hours.items():
+            if hours.end_s == second:
+                # The clock may be far on by the time of an answer, so cancels do not wait for one.
+                wait = not session.profile.cancel_on_disconnect
+                self._log_out(session, f"the logon_hours {hours} have ended", wait)
+        if second == DAY_S and any(market.trades_today for market in exchange.markets.values()):
+            day = date_of(self._venue.time_ns)
+            for session in self._daily:
+                why = f"the trading day {day} has begun; log on with MsgSeqNum(34)=1"
+                self._log_out(session, why, False)
+                session.start_day(day)
+        self._plan()
+
+    @property
+    def _second(self) -> int:
+        assert self._venue is not None
+        time_ns = self._venue.time_ns
+        return (time_ns - midnight_ns(time_ns)) // SECOND_NS
+
+    def _plan(self) -> None:
+        assert self._venue is not None
+        now = self._second
+        ends = (hours.end_s for hours in self._hours.values() if hours.end_s > now)
+        self.due_ns = midnight_ns(self._venue.time_ns) + min(ends, default=DAY_S) * SECOND_NS

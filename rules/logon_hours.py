@@ -1,0 +1,31 @@
+"""The part of each day, in exchange time, in which a session may be logged on."""
+
+import re
+from typing import NamedTuple
+
+from .times import DAY_S, clock_face
+
+_TIME = r" *([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? *"
+_HOURS = re.compile(f"{_TIME}[-\N{EN DASH}]{_TIME}")
+
+
+class LogonHours(NamedTuple):
+    start_s: int = 0
+    end_s: int = DAY_S  # the first second outside them
+
+    def __str__(self) -> str:
+        return f"{clock_face(self.start_s)}-{clock_face(self.end_s)}"
+
+
+def read_logon_hours(text: str) -> LogonHours:
+    """The whole day, if `text` is empty. Raises `ValueError`."""
+    if not text:
+        return LogonHours()
+    if found := _HOURS.fullmatch(text):
+        h1, m1, s1, h2, m2, s2 = (int(part or 0) for part in found.groups())
+        hours = LogonHours(h1 * 3600 + m1 * 60 + s1, h2 * 3600 + m2 * 60 + s2)
+        if hours.start_s < hours.end_s <= DAY_S:
+            return hours
+        if max(hours) <= DAY_S:
+            raise ValueError(f"logon_hours {text!r} must end after they start, on the same day")
+    raise ValueError(f'logon_hours {text[:40]!r} are not hours; write them like "08:00-16:00"')
