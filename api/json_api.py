@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from decimal import Decimal
 from typing import TypeVar, get_args
 
 import msgspec
@@ -21,7 +22,8 @@ LARGEST_BODY = 1024 * 1024
 BODY_WAIT_S = 10.0
 UNEXPECTED = "an unexpected error in vnxsim; its log has the cause"
 _UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*?)`(?: - at `\$\.(\w+)`)?", re.DOTALL)
-_REFUSAL_STATUSES = {Code.UNKNOWN_SYMBOL: 404, Code.UNKNOWN_ORDER: 404}
+_NOT_FOUND = (Code.UNKNOWN_SYMBOL, Code.UNKNOWN_ORDER, Code.UNKNOWN_TRADE, Code.UNKNOWN_DEAL)
+encode = msgspec.json.Encoder(decimal_format="number").encode
 
 
 class Form(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
@@ -38,18 +40,18 @@ class ApiError(Exception):
 
 
 def refused(refusal: Refusal, **more: object) -> ApiError:
-    status = _REFUSAL_STATUSES.get(refusal.code, 422)
+    status = 404 if refusal.code in _NOT_FOUND else 422
     return ApiError(status, readable(str(refusal)), code=refusal.code, **more)
 
 
 def answer(content: object, status: int = 200) -> web.Response:
-    body = msgspec.json.encode(content)
+    body = encode(content)
     return web.Response(body=body, status=status, content_type="application/json")
 
 
 def error_body(text: str, **more: object) -> bytes:
     # A header or a path that is not UTF-8 reaches us with lone surrogates, which JSON cannot hold.
-    return msgspec.json.encode({"error": text.encode(errors="replace").decode(), **more})
+    return encode({"error": text.encode(errors="replace").decode(), **more})
 
 
 def error_answer(status: int, text: str, **more: object) -> web.Response:
@@ -72,7 +74,12 @@ async def read_body(request: web.Request, form: type[F]) -> F:
 
 def read_json(text: bytes | str, form: type[F]) -> F:
     try:
-        return msgspec.json.decode(text, type=form)
+        msgspec.json.decode(text, type=form)
+        # That takes a string for a decimal, which this does not.
+        plain = msgspec.json.Decoder(float_hook=Decimal).decode(text)
+        return msgspec.convert(plain, form, builtin_types=(Decimal,))
+    except ArithmeticError:
+        raise ApiError(400, "a number is out of range") from None
     except msgspec.ValidationError as error:
         raise _misfit(error, form) from None
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:

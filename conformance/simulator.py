@@ -22,8 +22,9 @@ from ..core.security import Security
 from ..rules.times import parse_time, to_datetime, to_ns
 from ..server.controls import table as controls
 from ..server.controls.actions import describe_actions
-from ..server.controls.answers import Answer
+from ..server.controls.answers import ActionAnswer, Answer
 from ..server.controls.control import Control
+from ..server.controls.deals import DealAnswer, describe_deals
 from .client import Client
 from .embedded import Embedded
 from .requests import default_account
@@ -141,10 +142,15 @@ class Simulator:
 
         return self._exchange.call(read)
 
-    def actions(self) -> list[Answer]:
+    def actions(self) -> list[ActionAnswer]:
         """The corporate actions, past and coming, each with its `id`."""
         exchange = self._exchange
         return exchange.call(lambda: describe_actions(exchange.server.sequencer.exchange))
+
+    def deals(self) -> list[DealAnswer]:
+        """Today's negotiated deals, newest first, each with its `deal_id` and `status`."""
+        exchange = self._exchange
+        return exchange.call(lambda: describe_deals(exchange.server.sequencer.exchange))
 
     halt = _method(controls.halt)
     resume = _method(controls.resume)
@@ -155,6 +161,17 @@ class Simulator:
     withdraw_action = _method(controls.withdraw_action)
     place_order = _method(controls.place_order)
     cancel_order = _method(controls.cancel_order)
+    fill_order = _method(controls.fill_order)
+    lay_book = _method(controls.lay_book)
+    bust_trade = _method(controls.bust_trade)
+    correct_trade = _method(controls.correct_trade)
+    propose_deal = _method(controls.propose_deal)
+    accept_deal = _method(controls.accept_deal)
+    decline_deal = _method(controls.decline_deal)
+    withdraw_deal = _method(controls.withdraw_deal)
+    set_room = _method(controls.set_room)
+    halt_market = _method(controls.halt_market)
+    resume_market = _method(controls.resume_market)
     fault = _method(controls.fault)
 
     def is_logged_on(self, comp_id: str) -> bool:

@@ -1,6 +1,7 @@
 """The operator's routes, one for each control."""
 
 from functools import partial
+from inspect import isawaitable
 
 from aiohttp import web
 from msgspec.structs import asdict
@@ -14,7 +15,8 @@ from ..live import SERVER
 async def _serve(control: Control[...], request: web.Request) -> web.Response:
     values = asdict(await read_body(request, control.body)) | dict(request.match_info)
     try:
-        return answer(control.run(request.app[SERVER], values))
+        result: object = control.run(request.app[SERVER], values)
+        return answer(await result if isawaitable(result) else result)
     except ControlError as error:
         if error.refusal is not None:
             raise refused(error.refusal, **error.more) from None

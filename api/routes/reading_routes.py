@@ -9,6 +9,7 @@ from msgspec import Meta
 from ...rules.refusal import quoted
 from ...server.controls.actions import describe_actions
 from ...server.controls.answers import CONSOLE_SESSION, describe_instrument
+from ...server.controls.deals import describe_deals
 from .. import quotes
 from ..decoding import describe_line
 from ..exchange_view import SOURCE, Moment, Scene
@@ -65,6 +66,11 @@ async def instrument(request: web.Request) -> web.Response:
 @routes.get("/api/actions")
 async def actions(request: web.Request) -> web.Response:
     return answer(describe_actions((await _scene(request)).exchange))
+
+
+@routes.get("/api/deals")
+async def deals(request: web.Request) -> web.Response:
+    return answer(describe_deals((await _scene(request)).exchange))
 
 
 @routes.get("/api/books/{symbol}")

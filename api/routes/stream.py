@@ -4,14 +4,13 @@ import asyncio
 import time
 from contextlib import suppress
 
-import msgspec
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from ...journal.layout import JournalError
 from ...log import log
 from ..exchange_view import SOURCE, Source
 from ..frames import Frames, Watch
-from ..json_api import UNEXPECTED, ApiError, error_body, read_json
+from ..json_api import UNEXPECTED, ApiError, encode, error_body, read_json
 
 _PROTOCOL = "vnxsim"
 _PACE_S = 0.2  # between frames, unless the browser turns to something else
@@ -96,7 +95,7 @@ class Stream:
             scene = await source.scene(watch)
             started_s = time.thread_time()
             frame = browser.frames.next(scene, watch, has_history=source.want_history())
-            encoded = msgspec.json.encode(frame)
+            encoded = encode(frame)
             wait_s = (time.thread_time() - started_s) * (1 / _SHARE_OF_LOOP - 1)
             self._free_at_s = time.monotonic() + min(wait_s, _LONGEST_WAIT_S)
             return encoded

@@ -10,7 +10,7 @@ from ...gateway.wire.message import to_wire
 from ...rules.instrument import Action
 from ...rules.refusal import Code, Refusal, quoted
 from ..runtime import Server
-from .answers import Answer, action_id, describe_action, describe_instrument
+from .answers import ActionAnswer, InstrumentAnswer, action_id, describe_action, describe_instrument
 from .checks import coming_actions, next_reference
 from .control import ControlError, Request, cells, control, listed, row_of, submit
 
@@ -19,7 +19,11 @@ class Withdrawal(Request, frozen=True):
     id: str  # without its last part, if the share has one action of that type on that day
 
 
-def describe_actions(exchange: Exchange) -> list[Answer]:
+class AddedAction(InstrumentAnswer):
+    id: str
+
+
+def describe_actions(exchange: Exchange) -> list[ActionAnswer]:
     """Past and coming, by ex-date."""
     found = [(action, "past") for action in exchange.past_actions]
     found += ((action, "coming") for action in coming_actions(exchange))
@@ -28,16 +32,17 @@ def describe_actions(exchange: Exchange) -> list[Answer]:
 
 
 @control("/api/actions", row_of("Action", actions_file.COLUMNS))
-def add_action(server: Server, row: Request) -> Answer:
-    """Answers with the instrument, and the action's `id`."""
+def add_action(server: Server, row: Request) -> AddedAction:
+    """Adds a corporate action. Answers with the instrument, and the action's `id`."""
     action = _read(server, cells(row))
     security = listed(server, action.symbol)
     submit(server, commands.AddAction(action))
-    return describe_instrument(security) | {"id": action_id(action)}
+    return {**describe_instrument(security), "id": action_id(action)}
 
 
 @control("/api/actions/{id}/withdraw", Withdrawal)
-def withdraw_action(server: Server, request: Withdrawal) -> Answer:
+def withdraw_action(server: Server, request: Withdrawal) -> ActionAnswer:
+    """Takes back a coming corporate action."""
     exchange, name = server.sequencer.exchange, request.id
     coming = coming_actions(exchange)
     ids = {action_id(action): action for action in (*exchange.past_actions, *coming)}

@@ -1,54 +1,146 @@
-"""Instruments, orders and corporate actions as JSON."""
+"""Instruments, books, orders, trades and corporate actions as JSON, and the types of each."""
 
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
+from typing import Literal, NotRequired, TypedDict
 
+from ...core.book import Book
+from ...core.commands import Execution
 from ...core.security import Security
 from ...journal.text import readable
 from ...rules.instrument import Action
 from ...rules.instrument_checks import action_key
-from ...rules.order import Order
+from ...rules.order import Board, Order, OrderStatus, OrderType, Side
+from ...rules.scale import Scale, in_dong, outer_price
+from ...rules.times import format_time
 
 Answer = dict[str, object]
-# It has a space, which no FIX session's CompID can have.
-CONSOLE_SESSION = "web console"
+ShownPrice = int | Decimal
+TradeStatus = Literal["done", "corrected", "busted"]
+# Each has a space, which no FIX session's CompID can have.
+CONSOLE_SESSION = "web console"  # the ticket's orders and the operator's deals
+BOOK_SESSION = "laid book"
+FILLS_SESSION = "forced fills"
+OPERATORS_ACCOUNT = "999P000001"
 
 
-def describe_instrument(security: Security) -> Answer:
-    instrument = security.instrument
-    described: Answer = {
+class InstrumentAnswer(TypedDict):
+    symbol: str
+    name: str
+    market: str
+    kind: str
+    phase: str
+    reference: ShownPrice
+    ceiling: ShownPrice | None
+    floor: ShownPrice | None
+    last: ShownPrice | None
+    last_quantity: int
+    open: ShownPrice | None
+    high: ShownPrice | None
+    low: ShownPrice | None
+    volume: int
+    value: int
+    foreign_room: int | None
+    underlying: NotRequired[str]
+    ratio: NotRequired[float]
+    strike: NotRequired[int | None]
+    maturity: NotRequired[date | None]
+    settlement_price: NotRequired[ShownPrice | None]
+    payout: NotRequired[int | float | None]
+
+
+class Depth(TypedDict):
+    bids: list[tuple[ShownPrice, int]]
+    asks: list[tuple[ShownPrice, int]]
+
+
+class OrderAnswer(TypedDict):
+    order_id: int
+    session: str
+    cl_ord_id: str
+    symbol: str
+    side: Side
+    type: OrderType
+    quantity: int
+    price: ShownPrice | None
+    account: str
+    board: Board
+    status: OrderStatus
+    filled: int
+    leaves: int
+    value: int
+
+
+class TradeAnswer(TypedDict):
+    trade_id: int
+    time: str
+    symbol: str
+    board: Board
+    price: ShownPrice
+    quantity: int
+    status: TradeStatus
+
+
+class ActionAnswer(TypedDict):
+    id: str
+    symbol: str
+    ex_date: str
+    type: str
+    amount: int | float | None
+    ratio: int | float | str | None
+    price: int | None
+    status: str
+
+
+def shown(price: int | None, scale: Scale | None) -> ShownPrice | None:
+    return None if price is None else outer_price(price, scale)
+
+
+def describe_instrument(security: Security) -> InstrumentAnswer:
+    instrument, scale = security.instrument, security.rules.scale
+    described: InstrumentAnswer = {
         "symbol": instrument.symbol,
         "name": instrument.name,
         "market": instrument.market,
         "kind": instrument.kind,
         "phase": security.phase,
-        "reference": security.reference,
-        "ceiling": security.ceiling,
-        "floor": security.floor,
-        "last": security.last,
+        "reference": outer_price(security.reference, scale),
+        "ceiling": shown(security.ceiling, scale),
+        "floor": shown(security.floor, scale),
+        "last": shown(security.last, scale),
         "last_quantity": security.last_quantity,
-        "open": security.open,
-        "high": security.high,
-        "low": security.low,
+        "open": shown(security.open, scale),
+        "high": shown(security.high, scale),
+        "low": shown(security.low, scale),
         "volume": security.volume,
-        "value": security.value,
+        "value": in_dong(security.value, scale),
         "foreign_room": security.foreign_room,
     }
-    if (warrant := instrument.warrant) is not None:
-        payout = security.history.payout
-        described |= {
-            "underlying": warrant.underlying,
-            "ratio": float(warrant.ratio),
-            "strike": warrant.strike,
-            "maturity": warrant.maturity,
-            "settlement_price": security.history.settlement_price,
-            "payout": None if payout is None else _number(payout),
-        }
-    return described
+    if (warrant := instrument.warrant) is None:
+        return described
+    payout = security.history.payout
+    return {
+        **described,
+        "underlying": warrant.underlying,
+        "ratio": float(warrant.ratio),
+        "strike": warrant.strike,
+        "maturity": warrant.maturity,
+        "settlement_price": security.history.settlement_price,
+        "payout": None if payout is None else _number(payout),
+    }
 
 
-def describe_order(order: Order) -> Answer:
+def describe_depth(book: Book, scale: Scale | None, levels: int | None = None) -> Depth:
+    bids, asks = (
+        [(outer_price(price, scale), quantity) for price, quantity in side.depth(levels)]
+        for side in (book.bids, book.asks)
+    )
+    return {"bids": bids, "asks": asks}
+
+
+def describe_order(order: Order) -> OrderAnswer:
     return {
         "order_id": order.order_id,
         "session": order.session,
@@ -57,13 +149,25 @@ def describe_order(order: Order) -> Answer:
         "side": order.side,
         "type": order.type,
         "quantity": order.quantity,
-        "price": order.price or None,
+        "price": shown(order.price or None, order.scale),
         "account": readable(order.account),
         "board": order.board,
         "status": order.status,
         "filled": order.filled,
         "leaves": order.leaves,
-        "value": order.value,
+        "value": in_dong(order.value, order.scale),
+    }
+
+
+def describe_trade(trade: Execution, scale: Scale | None) -> TradeAnswer:
+    return {
+        "trade_id": trade.trade_id,
+        "time": format_time(trade.time_ns),
+        "symbol": trade.symbol,
+        "board": trade.board,
+        "price": outer_price(trade.price, scale),
+        "quantity": trade.quantity,
+        "status": trade.status,
     }
 
 
@@ -75,7 +179,7 @@ def action_id(action: Action) -> str:
     )
 
 
-def describe_action(action: Action, status: str) -> Answer:
+def describe_action(action: Action, status: str) -> ActionAnswer:
     """With the columns of an actions file, so that it can be posted again."""
     ratio = Fraction(action.ratio) / action.per
     is_exact = Fraction(f"{float(ratio):.10f}") == ratio

@@ -23,7 +23,13 @@ from ...rules.instrument_checks import (
 )
 from ...rules.refusal import Code, Refusal
 
-_ON_A_LISTING = (commands.Halt, commands.Resume, commands.Override, commands.Delist)
+_ON_A_LISTING = (
+    commands.Halt,
+    commands.Resume,
+    commands.Override,
+    commands.Delist,
+    commands.SetRoom,
+)
 
 
 def check_command(exchange: Exchange, command: commands.Command) -> Refusal | None:

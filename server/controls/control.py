@@ -1,16 +1,17 @@
 """What a control is, and the one way in which it reaches the exchange."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Annotated, Any, Generic, ParamSpec, TypeVar
 
 import msgspec
+from msgspec import Meta
 
 from ...config.table_readers.table_headers import Column
 from ...core.commands import Command
-from ...core.events import ChangeRefused, CommandRefused, Event, Rejected
+from ...core.events import ChangeRefused, CommandRefused, DealRefused, Event, Rejected
 from ...core.security import Security
 from ...gateway.wire.message import to_wire
 from ...journal.text import readable
@@ -22,6 +23,15 @@ from .checks import check_command
 
 P = ParamSpec("P")
 R = TypeVar("R", bound="Request")
+_Result = Mapping[str, object]
+
+Text = Annotated[str, Meta(max_length=256, pattern=r"^[^\x00-\x1f\x7f]*\Z")]
+_Id = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+# A scenario may give its own name for what `names` says.
+OrderId = Annotated[int | str, Meta(extra={"names": "order"})]  # an OrderID, or else a ClOrdID
+TradeId = Annotated[_Id, Meta(extra={"names": "trade"})]
+DealId = Annotated[_Id, Meta(extra={"names": "deal"})]
+CompId = Annotated[str, Meta(extra={"names": "party"})]
 
 
 class Request(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
@@ -42,7 +52,7 @@ class Control(Generic[P]):
     name: str  # of the fixture's method and of the scenario's step
     route: str  # each {name} in it is a field of the request
     request: Callable[P, Request]
-    perform: Callable[[Server, Any], Answer]
+    perform: Callable[[Server, Any], Any]  # its docstring and return type go into the OpenAPI file
 
     @cached_property
     def fields(self) -> tuple[msgspec.structs.FieldInfo, ...]:
@@ -77,11 +87,11 @@ class Control(Generic[P]):
 
 def control(
     route: str, request: Callable[P, R]
-) -> Callable[[Callable[[Server, R], Answer]], Control[P]]:
+) -> Callable[[Callable[[Server, R], _Result | Awaitable[_Result]]], Control[P]]:
     return lambda perform: Control(perform.__name__, route, request, perform)
 
 
-def submit(server: Server, command: Command) -> None:
+def submit(server: Server, command: Command) -> list[Event]:
     """Raises `ControlError`. What the checks refuse never reaches the journal."""
 
     def attempt() -> Refusal | list[Event]:
@@ -93,10 +103,11 @@ def submit(server: Server, command: Command) -> None:
     if isinstance(outcome, Refusal):
         raise ControlError(outcome)
     for event in outcome:
-        if isinstance(event, CommandRefused | ChangeRefused):
+        if isinstance(event, CommandRefused | ChangeRefused | DealRefused):
             raise ControlError(event.refusal)
         if isinstance(event, Rejected):
             raise ControlError(event.refusal, order=describe_order(event.order))
+    return outcome
 
 
 def listed(server: Server, symbol: str) -> Security:

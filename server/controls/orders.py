@@ -1,42 +1,61 @@
-"""The order ticket: orders of the operator's own, under the same rules as any."""
+"""The order ticket, whose orders obey the rules, and what the operator can do to any order."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from msgspec import Meta
-
-from ...core.commands import CancelOrder, NewOrder
+from ...core.commands import CancelOrder, Command, ForceCancel, ForceFill, NewOrder, Party
+from ...core.events import Event, Trade
+from ...core.exchange import Exchange
 from ...gateway.wire.message import to_wire
 from ...rules.accounts import investor_of, normal_account
-from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY, OrderType, Side
-from ...rules.refusal import quoted
+from ...rules.order import Order, OrderType, Side
+from ...rules.refusal import Code, Refusal, quoted
 from ..runtime import Server
-from .answers import CONSOLE_SESSION, Answer, describe_order
-from .control import ControlError, Request, control, submit
+from .answers import (
+    BOOK_SESSION,
+    CONSOLE_SESSION,
+    FILLS_SESSION,
+    OPERATORS_ACCOUNT,
+    OrderAnswer,
+    describe_order,
+)
+from .control import ControlError, OrderId, Request, Text, control, submit
+from .prices import Price, Quantity, read_price
 
-_Text = Annotated[str, Meta(max_length=256, pattern=r"^[^\x00-\x1f\x7f]*\Z")]
 # One account may not be on both sides of an auction.
 _ACCOUNTS: dict[Side, str] = {"buy": "999C000001", "sell": "999C000002"}
 
 
 class Ticket(Request, frozen=True):
     side: Side
-    quantity: Annotated[int, Meta(ge=0, le=LARGEST_QUANTITY)]
-    symbol: _Text
-    price: Annotated[int, Meta(ge=0, le=LARGEST_PRICE)] | None = None
+    quantity: Quantity
+    symbol: Text
+    price: Price | None = None
     type: Literal[OrderType, "MP"] = "LO"
-    account: _Text = ""
-    cl_ord_id: _Text = ""
+    account: Text = ""
+    cl_ord_id: Text = ""
 
 
 class Cancellation(Request, frozen=True):
-    id: int | str  # the OrderID, or else the ClOrdID
+    id: OrderId
+
+
+class Fill(Request, frozen=True):
+    id: OrderId
+    quantity: Quantity | None = None
+    price: Price | None = None
+
+
+class FilledOrder(OrderAnswer):
+    trade_id: int
 
 
 @control("/api/orders", Ticket)
-def place_order(server: Server, ticket: Ticket) -> Answer:
+def place_order(server: Server, ticket: Ticket) -> OrderAnswer:
+    """Enters an order of the ticket's own, and answers with it after any fills."""
     if (ticket.type == "LO") != (ticket.price is not None):
         raise ControlError("price: an LO order needs one, in dong, and no other type takes one")
     exchange = server.sequencer.exchange
+    security = exchange.securities.get(ticket.symbol)
     account = normal_account(ticket.account) or _ACCOUNTS[ticket.side]
     command = NewOrder(
         CONSOLE_SESSION,
@@ -45,7 +64,7 @@ def place_order(server: Server, ticket: Ticket) -> Answer:
         ticket.side,
         "MTL" if ticket.type == "MP" else ticket.type,
         ticket.quantity,
-        ticket.price or 0,
+        read_price(ticket.price or 0, security.rules.scale if security else None),
         to_wire(account),
         investor_of(account),
     )
@@ -56,19 +75,45 @@ def place_order(server: Server, ticket: Ticket) -> Answer:
 
 
 @control("/api/orders/{id}/cancel", Cancellation)
-def cancel_order(server: Server, request: Cancellation) -> Answer:
-    exchange, written = server.sequencer.exchange, str(request.id)
-    is_number = written.isdecimal() and len(written) < 20
-    names = ("", int(written)) if is_number else (to_wire(written), 0)
-    if (order := exchange.blotter.find(CONSOLE_SESSION, *names)) is None:
-        raise ControlError(
-            f"the console has no order {quoted(written)} today; see /api/orders", 404
-        )
+def cancel_order(server: Server, request: Cancellation) -> OrderAnswer:
+    """Cancels anybody's order in any phase, but the ticket's own only as the rules allow."""
+    exchange = server.sequencer.exchange
+    order = _find(exchange, request.id)
+    if order.session == CONSOLE_SESSION:
+        command = CancelOrder(CONSOLE_SESSION, f"web-{exchange.sequence + 1}", order.cl_ord_id)
+    else:
+        command = ForceCancel(order.order_id)
+    _submit_for(order, server, command)
+    return describe_order(order)
+
+
+@control("/api/orders/{id}/fill", Fill)
+def fill_order(server: Server, request: Fill) -> FilledOrder:
+    """Fills a live order out of turn: by default all that is left, at its price or the last."""
+    order = _find(server.sequencer.exchange, request.id)
+    price = None if request.price is None else read_price(request.price, order.scale)
+    party = Party(FILLS_SESSION, OPERATORS_ACCOUNT, "P")
+    events = _submit_for(order, server, ForceFill(order.order_id, party, request.quantity, price))
+    trade = next(each for each in events if isinstance(each, Trade) and each.board == "forced")
+    return {**describe_order(order), "trade_id": trade.trade_id}
+
+
+def _find(exchange: Exchange, name: int | str) -> Order:
+    blotter, written = exchange.blotter, str(name)
+    if written.isascii() and written.isdecimal() and len(written) < 20:
+        order = blotter.by_id(int(written))
+    else:
+        found = (blotter.find(each, to_wire(written)) for each in (CONSOLE_SESSION, BOOK_SESSION))
+        order = next(filter(None, found), None)
+    if order is None:
+        text = f"there is no order {quoted(to_wire(written))} today; give its OrderID"
+        raise ControlError(Refusal(Code.UNKNOWN_ORDER, text))
+    return order
+
+
+def _submit_for(order: Order, server: Server, command: Command) -> list[Event]:
     try:
-        submit(
-            server, CancelOrder(CONSOLE_SESSION, f"web-{exchange.sequence + 1}", order.cl_ord_id)
-        )
+        return submit(server, command)
     except ControlError as error:
         error.more["order"] = describe_order(order)
         raise
-    return describe_order(order)

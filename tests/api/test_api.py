@@ -102,7 +102,7 @@ def test_a_ticket_order_trades_with_a_fix_client_and_can_be_cancelled(exchange):
     api = exchange()
     client = api.client()
     [theirs] = client.order("buy", 100, "HPG", 25000)
-    api.post(f"/api/orders/{theirs[37]}/cancel", status=404)
+    api.post(f"/api/orders/{theirs[11]}x/cancel", status=404)
     order = api.order("sell", 300, "HPG", 25000, cl_ord_id="lệnh 1")
     assert (order["filled"], order["leaves"], order["cl_ord_id"]) == (100, 200, "lệnh 1")
     assert client.read()[0].has("150=F|31=25000|32=100")

@@ -28,6 +28,8 @@ export default {
   DEAL_MISMATCH: "Thông tin thỏa thuận không khớp",
   UNKNOWN_DEAL: "Không tìm thấy giao dịch thỏa thuận",
   UNKNOWN_COUNTERPARTY: "Không tìm thấy bên đối ứng",
+  UNKNOWN_TRADE: "Không tìm thấy giao dịch",
+  OPERATOR: "Người vận hành từ chối",
   RATE_LIMIT: "Gửi quá nhanh",
   NOT_AUTHORIZED: "Không có quyền",
   INVALID_COMMAND: "Yêu cầu không hợp lệ",
