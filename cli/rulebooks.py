@@ -33,14 +33,14 @@ def rulebooks(
 
     if name is None:
         for each in shipped_names():
-            say(f"{each:12}{load_rulebook(each).title}")
+            say(f"{each:18}{load_rulebook(each).title}")
         return
     with bad_input(ConfigError):
         loaded = load_rulebook(name)
     say(f"{loaded.rulebook.name}: {loaded.title}")
     if loaded.extends:
         say(f"Extends {', which extends '.join(loaded.extends)}")
-    for heading, entries in describe(loaded):
+    for heading, entries in describe(loaded, loaded.stages[0]):
         say()
         say(heading)
         for key, lines, sources in entries:

@@ -30,7 +30,7 @@ class Market:
             self._ensure_segment(kind, rules)
         for kind, rules in rulebook.restricted.items():
             self._ensure_segment(f"restricted_{kind}", rules)
-        self.main = self.segment_for(rulebook.kinds["stock"])
+        self.main = self._segments[0]  # of the first kind, which is stocks if it has any
 
     @property
     def phase(self) -> str:

@@ -1,11 +1,13 @@
 """A rulebook in words: each rule, where it comes from, and how sure that is."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
-from ...rules.rulebook import Rules
-from .rulebook_files import DEFAULTS, SHIPPED, LoadedRulebook, Written
-from .rulebook_format import PhaseTable, Source, TickTable
+from .rulebook_files import SHIPPED, LoadedRulebook, Stage
+from .rulebook_format import Source
+from .rulebook_tables import KEYS, Written
+from .rulebook_words import WORDS, WRITTEN_DEFAULTS, changes
 
 
 class Entry(NamedTuple):
@@ -21,102 +23,13 @@ _HEADINGS = {
     "etf": "ETFs",
     "bond": "Bonds",
     "warrant": "Covered warrants",
+    "future": "Futures",
     "restricted": "Restricted securities",
 }
-_CHANGES = {"any": "", "carried": "; only earlier orders can change", "none": "; no changes"}
 _AUCTION_KEYS = ("auction_price", "auction_anchor", "at_auction_orders", "both_sides_in_auction")
 _WARRANT_KEYS = ("days_before_maturity", "settlement_closes")
-
-
-def _phase(table: PhaseTable) -> str:
-    text = f"{table.hours}  {table.name.replace('_', ' ')}: {', '.join(table.orders)}"
-    if table.every_minutes:
-        text += f"; every {table.every_minutes} minutes"
-    if table.freeze_minutes:
-        text += f"; no changes in the last {table.freeze_minutes} minutes"
-    return text + _CHANGES[table.changes]
-
-
-def _phases(tables: list[PhaseTable]) -> str:
-    return "\n".join(map(_phase, tables)) or "no order book"
-
-
-def _ticks(tables: list[TickTable]) -> str:
-    return "; ".join(f"{t.tick:,}" + (f" from {t.start:,}" if t.start else "") for t in tables)
-
-
-def _either(if_true: str, if_false: str) -> Callable[[bool], str]:
-    return lambda value: if_true if value else if_false
-
-
-def _unless_none(template: str, otherwise: str) -> Callable[[object], str]:
-    return lambda value: otherwise if value in (None, "none") else template.format(value)
-
-
-_WORDS: dict[str, Callable[[Any], str]] = {
-    "weekdays": ", ".join,
-    "phases": _phases,
-    "negotiation": lambda hours: " and ".join(hours) or "none",
-    "lot": "{:,}".format,
-    "max_quantity": _unless_none("{:,} an order", "no largest order"),
-    "odd_lots": _either("LO only, in a book of their own", "none"),
-    "ticks": _ticks,
-    "band": _unless_none("{} either side of the reference", "none of its own"),
-    "wide_band": _unless_none("{} for a new or resumed security", "none"),
-    "idle_sessions": _unless_none(
-        "the wide band returns after more than {} sessions with no trade", "not counted"
-    ),
-    "halted_sessions": _unless_none(
-        "the wide band returns after a halt of {} sessions or more", "not counted"
-    ),
-    "wide_day_waits": _either("on a wide-band day, odd lots and deals wait", "nothing waits"),
-    "wait_ends": {
-        "first_trade": "at the day's first round-lot trade",
-        "close": "at the close that sets a reference, so they wait all that day",
-    }.__getitem__,
-    "next_reference": {
-        "close": "the last round-lot trade",
-        "average": "the volume-weighted mean of continuous round-lot trades",
-    }.__getitem__,
-    "auction_price": {
-        "limit_prices": "of the limit prices: most volume, nearest the last price, highest",
-        "all_ticks": "of all ticks in the book: most volume, nearest the last price, highest",
-        "better_orders_fill": (
-            "of all ticks in the book: most volume with every better order filled,\n"
-            "orders at the price reached, nearest the last price, highest"
-        ),
-    }.__getitem__,
-    "auction_anchor": {
-        "reference": "before the day's first trade, the last price is the reference",
-        "last_match": "the last price is the last match of any day, unadjusted",
-    }.__getitem__,
-    "at_auction_orders": {
-        "first": "ATO and ATC go before every LO",
-        "priced": "ATO and ATC are given a price, then rank by price and time",
-    }.__getitem__,
-    "both_sides_in_auction": _either("allowed", "one account enters one side of an auction"),
-    "amend": {
-        "none": "no amendment",
-        "account": "the account only",
-        "price_or_quantity": "price or quantity, not both; only a cut in quantity keeps priority",
-        "price_and_quantity": "price, quantity or both; only a cut in quantity keeps priority",
-    }.__getitem__,
-    "change_after_fill": _either(
-        "the unexecuted part can change", "no change once any of the order has executed"
-    ),
-    "deal_minimum": lambda least: f"{least:,}" if least > 1 else "any size",
-    "deal_starter": {"seller": "the seller", "either": "either side"}.__getitem__,
-    "first_day_deals": _either("allowed", "no negotiation on the first day"),
-    "foreign_room": {
-        "on_execution": "taken as a buy executes; at zero, foreign buys are cancelled",
-        "on_entry": "taken as a buy is entered",
-        "unlimited": "no limit",
-    }.__getitem__,
-    "settlement_days": "T+{}, when a foreign sale returns its room".format,
-    "margin": _either("allowed", "refused"),
-    "days_before_maturity": "the last trading day is {} trading days before maturity".format,
-    "settlement_closes": "settles at the mean of the underlying's last {} closes".format,
-}
+_FUTURE_KEYS = ("scale", "settlement_minutes", "final_samples", "final_dropped", "contract_codes")
+_ODD_LOT_KEYS = ("odd_lots_in_auctions", "odd_lot_deals_from")
 
 # What the engine does whatever the rulebook says.
 _COMMON = {
@@ -150,29 +63,54 @@ _COMMON = {
 }
 
 
-def describe(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
+def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[Entry]]]:
     """Headings with their entries. Under a kind stand only the rules in which it differs."""
-    kinds = [*loaded.rulebook.kinds.values(), *loaded.rulebook.restricted.values()]
+    kinds = [*stage.rulebook.kinds.values(), *stage.rulebook.restricted.values()]
     has_auctions = any(phase.matching == "auction" for rules in kinds for phase in rules.phases)
-    unused = _WARRANT_KEYS + (() if has_auctions else _AUCTION_KEYS)
-    defaults = {"weekdays": ["Mon", "Tue", "Wed", "Thu", "Fri"], **DEFAULTS}
+    unused = (*_WARRANT_KEYS, *_ODD_LOT_KEYS, "deals_on_tick")
+    unused += () if has_auctions else _AUCTION_KEYS
+    unused += () if "future" in loaded.kinds else _FUTURE_KEYS
     for section, heading in _HEADINGS.items():
-        table, entries = loaded.tables.get(section, {}), list[Entry]()
-        for key in ("weekdays", *Rules.__struct_fields__):
+        table, entries = stage.tables.get(section, {}), list[Entry]()
+        for key in ("weekdays", *KEYS):
             if key in table:
                 entries.append(_entry(key, table[key].original, _origin(table[key])))
-            elif not section and key in defaults and key not in unused:
-                entries.append(_entry(key, defaults[key], ["default"]))
+            elif not section and key in WRITTEN_DEFAULTS and key not in unused:
+                entries.append(_entry(key, WRITTEN_DEFAULTS[key], ["default"]))
         if entries:
             yield heading, entries
-    common = [
-        Entry(key, text.split("\n"), _marks(source)) for key, (text, source) in _COMMON.items()
+    if "stock" in loaded.kinds:
+        common = [
+            Entry(k, text.split("\n"), _marks(source)) for k, (text, source) in _COMMON.items()
+        ]
+        yield "Under every rulebook", common
+
+
+def describe_calendar(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
+    days = {"opens": [loaded.rulebook.opens], "closed_days": loaded.rulebook.closed_days}
+    entries = [
+        Entry(key, list(map(str, days[key])), _marks(source))
+        for key, source in loaded.calendar_sources.items()
     ]
-    yield "Under every rulebook", common
+    if entries:
+        yield "Calendar", entries
+
+
+def describe_changes(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
+    """A heading for each date, with the rules that change on it."""
+    for before, after in pairwise(loaded.stages):
+        entries = [
+            Entry(key, lines, _origin(written) if written else ["default"])
+            for key, lines, written in changes(before.tables, after.tables)
+        ]
+        marks = _marks(after.source)
+        if marks and not any(marks == entry.sources[-len(marks) :] for entry in entries):
+            entries.insert(0, Entry("from", [str(after.start)], marks))
+        yield f"From {after.start}" + (f": {after.title}" if after.title else ""), entries
 
 
 def _entry(key: str, value: object, sources: list[str]) -> Entry:
-    return Entry(key, _WORDS[key](value).split("\n"), sources)
+    return Entry(key, WORDS[key](value).split("\n"), sources)
 
 
 def _origin(written: Written) -> list[str]:

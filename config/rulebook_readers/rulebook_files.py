@@ -1,76 +1,63 @@
-"""Loading a rulebook: a shipped one by name or the user's own, through its `extends`."""
+"""Loading a rulebook: a shipped one or the user's own, through its `extends` and amendments."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
+from datetime import date
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 from msgspec.structs import replace
 
 from ...rules.instrument import Kind
-from ...rules.rulebook import Rulebook, Rules
-from ...rules.trading_days import WORKING_WEEK
+from ...rules.rulebook import Era, Rulebook
+from ...rules.times import FIRST_YEAR, LAST_YEAR
 from ..errors import ConfigError, shown, suggest
 from ..toml_files import read_toml
-from . import rulebook_values as values
-from .rulebook_format import RulebookFile, RulesTable, Source, Weekday
+from .rulebook_format import RulebookFile, Source
+from .rulebook_tables import Tables, build, overlay, read_layer
+from .rulebook_words import changes_in_words
 
 SHIPPED = Path(__file__).parents[1] / "rulebooks"
-KINDS: tuple[Kind, ...] = tuple(kind for kind in get_args(Kind) if kind != "future")
-_KEYS = tuple(key for key in Rules.__struct_fields__ if key in RulesTable.__struct_fields__)
-_BANDS = ("band", "wide_band")
-
-
-def _or_none(written: int | str) -> int | str | None:
-    return None if written == "none" else written
-
-
-_CONVERTERS: dict[str, Callable[[Any], object]] = {
-    "phases": values.phases,
-    "negotiation": values.negotiation,
-    "ticks": values.ticks,
-    "band": values.band,
-    "wide_band": values.band,
-    "max_quantity": _or_none,
-    "idle_sessions": _or_none,
-    "halted_sessions": _or_none,
-}
-DEFAULTS: dict[str, object] = {
-    "negotiation": (),
-    "max_quantity": None,
-    "odd_lots": False,
-    "wide_band": None,
-    "idle_sessions": None,
-    "halted_sessions": None,
-    "wide_day_waits": False,
-    "wait_ends": "first_trade",
-    "next_reference": "close",
-    "auction_price": "all_ticks",
-    "auction_anchor": "reference",
-    "at_auction_orders": "first",
-    "both_sides_in_auction": False,
-    "amend": "none",
-    "change_after_fill": True,
-    "deal_minimum": 1,
-    "deal_starter": "seller",
-    "first_day_deals": True,
-    "foreign_room": "on_execution",
-    "settlement_days": 2,
-    "margin": True,
-    "days_before_maturity": 2,
-    "settlement_closes": 5,
-}
+_USUAL_KINDS: tuple[Kind, ...] = ("stock", "fund", "etf", "bond", "warrant")
+_DEEPEST = 100
+_MOST_ERAS = 250
 
 
 @dataclass(frozen=True)
-class Written:
-    """One key as a file in the chain sets it."""
+class _Step:
+    """The keys as they stand from one day."""
 
-    value: object  # as the engine reads it
-    original: object  # as the file has it
+    start: date  # `date.min` for the first
+    tables: Tables
+    title: str
     source: Source
+
+
+@dataclass(frozen=True)
+class Stage(_Step):
+    rulebook: Rulebook
+
+
+@dataclass(frozen=True)
+class _Resolved:
+    """A file with all that it inherits. It need not be complete, if another extends it."""
+
     path: Path
+    title: str
+    extends: tuple[str, ...]
+    kinds: tuple[Kind, ...]
+    opens: date | None
+    closed_days: tuple[date, ...]
+    calendar_sources: dict[str, Source]
+    steps: tuple[_Step, ...]
+
+    def on(self, day: date) -> _Step:
+        return next(step for step in reversed(self.steps) if step.start <= day)
+
+
+_NOTHING = _Resolved(
+    Path(), "", (), _USUAL_KINDS, None, (), {}, (_Step(date.min, {}, "", Source()),)
+)
 
 
 @dataclass(frozen=True)
@@ -78,8 +65,19 @@ class LoadedRulebook:
     rulebook: Rulebook
     title: str
     extends: tuple[str, ...]  # nearest first
-    # "" for the top level, a kind, or "restricted" -> key -> what the nearest file says
-    tables: dict[str, dict[str, Written]]
+    stages: tuple[Stage, ...]  # the first rules, and then each era's
+    calendar_sources: dict[str, Source]
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(self.rulebook.kinds)
+
+    @property
+    def tables(self) -> Tables:
+        return self.stages[0].tables
+
+    def on(self, day: date) -> Stage:
+        return next(stage for stage in reversed(self.stages) if stage.start <= day)
 
 
 def shipped_names() -> list[str]:
@@ -88,47 +86,134 @@ def shipped_names() -> list[str]:
 
 def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
     """`name` is a shipped rulebook's, or a path from `folder`."""
-    chain = _chain(name, folder)
-    path, file = chain[0]
-    tables: dict[str, dict[str, Written]] = {"": {}}
-    for each_path, each in reversed(chain):
-        tables[""] |= _read_table(each, "", each_path)
-        for section in (*KINDS, "restricted"):
-            if (table := getattr(each, section)) is not None:
-                tables.setdefault(section, {}).update(_read_table(table, section, each_path))
-
-    def rules(*sections: str) -> Rules:
-        return _rules({section: tables.get(section, {}) for section in ("", *sections)}, path)
-
-    kinds: dict[Kind, Rules] = {kind: rules(kind) for kind in KINDS}
-    restricted: dict[Kind, Rules] = {
-        kind: rules(kind, "restricted") for kind in KINDS if "restricted" in tables
-    }
-    weekdays = next((each.weekdays for _, each in chain if each.weekdays), None)
-    numbers = sorted({get_args(Weekday).index(day) for day in weekdays or ()}) or WORKING_WEEK
-    rulebook = Rulebook(path.stem, tuple(numbers), kinds, restricted)
-    parents = tuple(each_path.stem for each_path, _ in chain[1:])
-    return LoadedRulebook(rulebook, file.title or path.stem, parents, tables)
+    file = _resolve(name, folder, "", (), {})
+    first_day = file.opens or date.min
+    stages = [_stage(file, file.on(first_day), date.min)]
+    eras: list[Era] = []
+    for step in file.steps:
+        if step.start > first_day:
+            stage, last = _stage(file, step, step.start), stages[-1]
+            _check_scale(file, last, stage)
+            before, after = last.rulebook, stage.rulebook
+            if any(
+                getattr(before, f) != getattr(after, f) for f in ("weekdays", "kinds", "restricted")
+            ):
+                words = (step.title, changes_in_words(last.tables, step.tables))
+                eras.append(Era(step.start, after, ". ".join(filter(None, words))))
+                stages.append(stage)
+    rulebook = replace(
+        stages[0].rulebook, eras=tuple(eras), opens=file.opens, closed_days=file.closed_days
+    )
+    return LoadedRulebook(rulebook, file.title, file.extends, tuple(stages), file.calendar_sources)
 
 
-def _chain(name: str, folder: Path) -> list[tuple[Path, RulebookFile]]:
-    chain: list[tuple[Path, RulebookFile]] = []
-    while True:
-        asker = f"{chain[-1][0]}: extends: " if chain else ""
-        path = _find(name, folder)
-        if path is None:
+def _stage(file: _Resolved, step: _Step, start: date) -> Stage:
+    place = f"{file.path}: " + (f"from {start}: " if start != date.min else "")
+    rulebook = build(file.path.stem, step.tables, file.kinds, place)
+    return Stage(start, step.tables, step.title, step.source, rulebook)
+
+
+def _check_scale(file: _Resolved, before: Stage, after: Stage) -> None:
+    if any(before.rulebook.kinds[k].scale != after.rulebook.kinds[k].scale for k in file.kinds):
+        raise ConfigError(
+            f"{file.path}: from {after.start}: scale: cannot change under contracts that are "
+            "listed; set it once, at the top"
+        )
+
+
+def _resolve(
+    name: str, folder: Path, asker: str, within: tuple[Path, ...], done: dict[Path, _Resolved]
+) -> _Resolved:
+    """`within` has the files that wait for this one, and `done` those already read."""
+    path = _find(name, folder)
+    if path is None:
+        raise ConfigError(
+            f"{asker}there is no rulebook {shown(name)}, shipped or in {folder.resolve()}; "
+            f"{suggest(name, shipped_names())}"
+        )
+    if any(path.samefile(seen) for seen in within):
+        cycle = " -> ".join(each.name for each in (*within, path))
+        raise ConfigError(f"{asker}{cycle} is a cycle; extend a shipped rulebook, or none")
+    if len(within) >= _DEEPEST:
+        raise ConfigError(f"{asker}is more than {_DEEPEST} files deep; merge some of them")
+    if (key := path.resolve()) not in done:
+        done[key] = _read(path, (*within, path), done)
+    return done[key]
+
+
+def _read(path: Path, within: tuple[Path, ...], done: dict[Path, _Resolved]) -> _Resolved:
+    file = read_toml(path, RulebookFile)
+    places = [f"{path}: ", *(f"{path}: amendment from {a.start}: " for a in file.amendments)]
+    layers: list[tuple[_Step, _Resolved | None]] = []
+    notes = [(date.min, Source()), *((a.start, a.source or Source()) for a in file.amendments)]
+    for layer, place, (start, source) in zip((file, *file.amendments), places, notes, strict=True):
+        step = _Step(start, read_layer(layer, path, place, source), layer.title, source)
+        asker = f"{place}extends: "
+        base = _resolve(layer.extends, path.parent, asker, within, done) if layer.extends else None
+        layers.append((step, base))
+    parent = layers[0][1] or _NOTHING
+    kinds = tuple(kind for kind in get_args(Kind) if kind in (file.kinds or parent.kinds))
+    for (step, _), place in zip(layers, places, strict=True):
+        if unlisted := [k for k in step.tables if k in get_args(Kind) and k not in kinds]:
             raise ConfigError(
-                f"{asker}there is no rulebook {shown(name)}, shipped or in {folder.resolve()}; "
-                f"{suggest(name, shipped_names())}"
+                f"{place}{unlisted[0]}: this rulebook has only {', '.join(kinds)}; "
+                "list the kind in kinds, at the top, or remove its table"
             )
-        if any(path.samefile(seen) for seen, _ in chain):
-            cycle = " -> ".join(each.name for each in (*(seen for seen, _ in chain), path))
-            raise ConfigError(f"{asker}{cycle} is a cycle; extend a shipped rulebook, or none")
-        file = read_toml(path, RulebookFile)
-        chain.append((path, file))
-        if not file.extends:
-            return chain
-        name, folder = file.extends, path.parent
+    opens = file.opens or parent.opens
+    _check_dates(file, opens, path)
+    own = [key for key in ("opens", "closed_days") if getattr(file, key)]
+    return _Resolved(
+        path,
+        file.title or path.stem,
+        (parent.path.stem, *parent.extends) if file.extends else (),
+        kinds,
+        opens,
+        tuple(sorted({*parent.closed_days, *file.closed_days})),
+        parent.calendar_sources | {key: file.sources.get(key, Source()) for key in own},
+        _steps(layers, path),
+    )
+
+
+def _check_dates(file: RulebookFile, opens: date | None, path: Path) -> None:
+    starts = [amendment.start for amendment in file.amendments]
+    dates = {"opens": [opens] if opens else [], "closed_days": file.closed_days}
+    for key, days in (*dates.items(), ("amendments", starts)):
+        for day in days:
+            if not FIRST_YEAR <= day.year <= LAST_YEAR:
+                text = f"{day} is out of range; give a day from {FIRST_YEAR} to {LAST_YEAR}"
+                raise ConfigError(f"{path}: {key}: {text}")
+    for earlier, later in pairwise(starts):
+        if later <= earlier:
+            raise ConfigError(
+                f"{path}: amendment from {later}: follows that from {earlier}; "
+                "list them by date, one for each day"
+            )
+    if opens and starts and starts[0] <= opens:
+        raise ConfigError(
+            f"{path}: amendment from {starts[0]}: the market opens on {opens}; "
+            "give a later day, or set its keys at the top"
+        )
+    if opens in file.closed_days:
+        raise ConfigError(f"{path}: closed_days: the market opens on {opens}; remove that day")
+
+
+def _steps(layers: list[tuple[_Step, _Resolved | None]], path: Path) -> tuple[_Step, ...]:
+    """On any day, a file's own keys lie over that day's rules of what it last extended."""
+    starts = {own.start for own, _ in layers}
+    starts.update(step.start for _, base in layers if base for step in base.steps)
+    if len(starts) > _MOST_ERAS:
+        raise ConfigError(f"{path}: has more than {_MOST_ERAS} eras in all; remove some")
+    steps: list[_Step] = []
+    for start in sorted(starts):
+        under, over = _NOTHING.on(start), list[_Step]()
+        for own, base in layers:
+            if own.start <= start:
+                under, over = (base.on(start), [own]) if base else (under, [*over, own])
+        cause = over[-1] if over[-1].start == start else under
+        if cause.start == start:
+            tables = overlay(each.tables for each in (under, *over))
+            steps.append(_Step(start, tables, cause.title, cause.source))
+    return tuple(steps)
 
 
 def _find(name: str, folder: Path) -> Path | None:
@@ -138,67 +223,3 @@ def _find(name: str, folder: Path) -> Path | None:
         return next((p for p in (folder / name, folder / f"{name}.toml") if p.is_file()), None)
     except OSError:
         return None
-
-
-def _read_table(table: RulesTable, section: str, path: Path) -> dict[str, Written]:
-    prefix = f"{path}: {section}." if section else f"{path}: "
-    keys = _KEYS if section else (*_KEYS, "weekdays")
-    for key in table.sources:
-        if key not in keys:
-            raise ConfigError(f"{prefix}sources: {shown(key)} is not a key; {suggest(key, keys)}")
-    found: dict[str, Written] = {}
-    for key in keys:
-        if (original := getattr(table, key)) is not None:
-            try:
-                value = _CONVERTERS[key](original) if key in _CONVERTERS else original
-            except ValueError as error:
-                raise ConfigError(f"{prefix}{key}: {error}") from None
-            found[key] = Written(value, original, table.sources.get(key, Source()), path)
-    band, wide_band = (found[key].value if key in found else None for key in _BANDS)
-    if section == "warrant" and (band or wide_band):
-        raise ConfigError(
-            f"{prefix}{'band' if band else 'wide_band'}: a warrant's limits follow its "
-            'underlying\'s; write "none", or set the band of stocks'
-        )
-    if isinstance(band, Decimal) and isinstance(wide_band, Decimal) and wide_band < band:
-        raise ConfigError(
-            f'{prefix}wide_band: is below the band of {band}%; raise it or use "none"'
-        )
-    return found
-
-
-def _rules(tables: dict[str, dict[str, Written]], path: Path) -> Rules:
-    """Each of `tables` overrides the ones before it."""
-    merged: dict[str, Any] = dict(DEFAULTS)
-    places: dict[str, str] = {}
-    for section, table in tables.items():
-        for key in table.keys() & _KEYS:
-            merged[key], places[key] = table[key].value, f"{section}.{key}".lstrip(".")
-    if missing := [key for key in _KEYS if key not in merged]:
-        raise ConfigError(
-            f'{path}: {", ".join(missing)}: missing; set each, or add extends = "hose-2025"'
-        )
-    rules = Rules(**merged)
-    if contradiction := _contradiction(rules, " ".join(reversed(tables)).strip()):
-        keys, text = contradiction
-        raise ConfigError(f"{path}: {' and '.join(places.get(key, key) for key in keys)}: {text}")
-    if rules.band and rules.wide_band:
-        # Whoever widens only the band does not mean a first day to be narrower than the rest.
-        return replace(rules, wide_band=max(rules.band, rules.wide_band))
-    return rules
-
-
-def _contradiction(rules: Rules, kind: str) -> tuple[tuple[str, str], str] | None:
-    if not rules.phases and not rules.negotiation:
-        return ("phases", "negotiation"), f"no {kind} could ever trade; give one of them hours"
-    if not rules.phases:
-        return None
-    if rules.max_quantity is not None and rules.max_quantity < rules.lot:
-        text = f"the largest {kind} order is below its lot of {rules.lot}; raise it to a lot"
-        return ("max_quantity", "lot"), text
-    if rules.next_reference == "average" and all(
-        phase.matching == "auction" or "PLO" in phase.orders for phase in rules.phases
-    ):
-        text = f'the average is of continuous trades, which no {kind} has; use "close"'
-        return ("next_reference", "phases"), text
-    return None

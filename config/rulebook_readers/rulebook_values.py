@@ -2,14 +2,19 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 
 from ...rules.order import OrderType
+from ...rules.scale import Scale, inner_price
 from ...rules.ticks import Ticks
 from ...rules.times import DAY_S
 from ...rules.timetable import Phase, Window
 from ..errors import shown
-from .rulebook_format import PhaseTable, TickTable
+from .rulebook_format import PhaseTable, ScaleTable, TickTable
+
+Tiers = tuple[tuple[int, Decimal], ...]  # as the file has them, in dong or in points
 
 _TIME = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?"
 _HOURS = re.compile(rf"\s*{_TIME}\s*[-–]\s*{_TIME}\s*")
@@ -30,17 +35,43 @@ def band(written: str | float) -> Decimal | None:
     return Decimal(found[1])
 
 
-def ticks(tables: list[TickTable]) -> Ticks:
+def wide_band(written: str | float) -> Decimal | str | None:
+    return "unlimited" if written == "unlimited" else band(written)
+
+
+def tiers(tables: list[TickTable]) -> Tiers:
+    found = tuple((table.start, Decimal(str(table.tick))) for table in tables)
     if tables[0].start:
         raise ValueError("the first tick must be from = 0")
-    for lower, upper in pairwise(tables):
-        if upper.start <= lower.start:
-            raise ValueError(f"from = {upper.start} follows {lower.start}; list them ascending")
-        if upper.start % lower.tick or upper.start % upper.tick:
+    for (lower, lower_tick), (upper, upper_tick) in pairwise(found):
+        if upper <= lower:
+            raise ValueError(f"from = {upper} follows {lower}; list them ascending")
+        if Fraction(upper) % Fraction(lower_tick) or Fraction(upper) % Fraction(upper_tick):
             raise ValueError(
-                f"from = {upper.start} must be a multiple of both {lower.tick} and {upper.tick}"
+                f"from = {upper} must be a multiple of both {lower_tick} and {upper_tick}"
             )
-    return Ticks(tuple((table.start, table.tick) for table in tables))
+    return found
+
+
+@cache
+def ticks(written: Tiers, unit: Scale | None) -> Ticks:
+    return Ticks(tuple((inner_price(at, unit), inner_price(tick, unit)) for at, tick in written))
+
+
+def scale(table: ScaleTable) -> Scale:
+    if table.multiplier % 10**table.decimals:
+        raise ValueError(
+            f"the last decimal must be worth whole dong; make multiplier a multiple of "
+            f"{10**table.decimals}"
+        )
+    return Scale(table.decimals, table.multiplier)
+
+
+def second_of_day(written: str) -> int:
+    found = re.fullmatch(_TIME, written.strip())
+    if found is None or int(found[1]) > 23:
+        raise ValueError(f'{shown(written)} is not a time of day; write it like "09:15"')
+    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
 
 
 def negotiation(hours: list[str]) -> tuple[Window, ...]:

@@ -10,8 +10,9 @@ from typer.testing import CliRunner
 
 from support.files import INSTRUMENTS, ROOT
 from vnxsim.cli.rulebooks import commands
-from vnxsim.config.rulebook_readers.rulebook_files import DEFAULTS, load_rulebook
+from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.config.rulebook_readers.rulebook_format import PhaseTable, RulebookFile
+from vnxsim.config.rulebook_readers.rulebook_tables import DEFAULTS
 
 PAGE = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
 RULEBOOKS = re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL)
