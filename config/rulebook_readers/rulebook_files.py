@@ -72,10 +72,6 @@ class LoadedRulebook:
     def kinds(self) -> tuple[Kind, ...]:
         return tuple(self.rulebook.kinds)
 
-    @property
-    def tables(self) -> Tables:
-        return self.stages[0].tables
-
     def on(self, day: date) -> Stage:
         return next(stage for stage in reversed(self.stages) if stage.start <= day)
 
@@ -99,7 +95,7 @@ def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
                 getattr(before, f) != getattr(after, f) for f in ("weekdays", "kinds", "restricted")
             ):
                 words = (step.title, changes_in_words(last.tables, step.tables))
-                eras.append(Era(step.start, after, ". ".join(filter(None, words))))
+                eras.append(Era(step.start, stage.rulebook, ". ".join(filter(None, words))))
                 stages.append(stage)
     rulebook = replace(
         stages[0].rulebook, eras=tuple(eras), opens=file.opens, closed_days=file.closed_days
@@ -110,6 +106,13 @@ def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
 def _stage(file: _Resolved, step: _Step, start: date) -> Stage:
     place = f"{file.path}: " + (f"from {start}: " if start != date.min else "")
     rulebook = build(file.path.stem, step.tables, file.kinds, place)
+    assumed = [
+        f"{section}.{key}".lstrip(".")
+        for section, table in step.tables.items()
+        for key, written in table.items()
+        if written.source.assumed
+    ]
+    rulebook = replace(rulebook, assumed=tuple(assumed))
     return Stage(start, step.tables, step.title, step.source, rulebook)
 
 

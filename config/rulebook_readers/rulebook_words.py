@@ -122,7 +122,7 @@ WORDS: dict[str, Callable[[Any], str]] = {
     "settlement_minutes": (
         "the day settles at the closing auction, or else at the mean of the last {} minutes"
     ).format,
-    "final_samples": "the final price is the index's mean over its close and last {} minutes".format,
+    "final_samples": "the final price is the index's mean over its close and {} minutes".format,
     "final_dropped": "without the {0} highest and {0} lowest of those minutes".format,
     "contract_codes": _contract_codes,
 }
@@ -144,7 +144,7 @@ def changes(before: Tables, after: Tables) -> Iterator[tuple[str, list[str], Wri
 
 def changes_in_words(before: Tables, after: Tables) -> str:
     return ". ".join(
-        f"{key.replace('_', ' ').replace('.', ' ').capitalize()}: "
-        + " / ".join(" ".join(line.split()) for line in lines)
+        f"{key.replace('_', ' ').replace('.', ' ').capitalize().replace('Etf', 'ETF')}: "
+        + " / ".join(" ".join(line.split()) for line in lines).replace(", / ", ", ")
         for key, lines, _ in changes(before, after)
     )

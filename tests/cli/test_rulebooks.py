@@ -9,8 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from support.files import outside_data
-from support.random_flow import RULEBOOKS
 from vnxsim.cli.rulebooks import commands
+from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 
 HEADER = "symbol,reference,ceiling,floor\n"
 THREE_MARKETS = "symbol,market,reference\nHPG,HOSE,20000\nSHS,HNX,20000\nACV,UPCOM,20000\n"
@@ -35,7 +35,7 @@ def limits(tmp_path):
 
 
 def test_the_list_has_a_line_for_each_rulebook():
-    assert [line.split()[0] for line in run("rulebooks").stdout.splitlines()] == sorted(RULEBOOKS)
+    assert [line.split()[0] for line in run("rulebooks").stdout.splitlines()] == shipped_names()
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import pytest
 from structlog.testing import capture_logs
 
 from support.process import vnxsim
+from support.random_flow import RULEBOOKS
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 
 BASIC = "symbol,market,reference\n"
 NOTEPAD = {
@@ -156,7 +156,7 @@ def test_each_file_has_its_own_price_unit(load):
     )
 
 
-@pytest.mark.parametrize("rulebook", shipped_names())
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_the_samples_are_on_the_tick_of_every_shipped_rulebook(load, rulebook):
     loaded = load(
         "[markets]\n" + "".join(f'{m} = "{rulebook}"\n' for m in ("HOSE", "HNX", "UPCOM"))

@@ -33,13 +33,14 @@ def phases(*each):
     return f"phases = [{', '.join(f'{{ {table} }}' for table in tables)}]\n"
 
 
-def test_eight_rulebooks_ship():
-    assert shipped_names() == sorted(RULEBOOKS)
+def test_twelve_rulebooks_ship():
+    assert shipped_names() == sorted((*RULEBOOKS, "hose", "hnx", "upcom", "derivatives-2025"))
 
 
-@pytest.mark.parametrize("name", RULEBOOKS)
+@pytest.mark.parametrize("name", shipped_names())
 def test_every_shipped_rule_names_its_source(name):
-    for section, table in load_rulebook(name).tables.items():
+    stages = load_rulebook(name).stages
+    for section, table in (each for stage in stages for each in stage.tables.items()):
         for key, written in table.items():
             source = written.source
             assert source.stated or source.secondary or source.assumed, (section, key)

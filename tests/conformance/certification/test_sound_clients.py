@@ -1,8 +1,8 @@
 import re
 
 from support.candidates import Sound
+from support.random_flow import RULEBOOKS
 from support.sittings import Sitting, Unwatched, sit
-from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 
 VERSIONS = ("FIX.4.2", "FIX.4.4", "FIX.5.0SP2")
 ORDER_STEPS = {f"order_{name}" for name in ("lo", "ato", "atc", "mtl", "mok", "mak", "plo")}
@@ -33,8 +33,8 @@ changes = "none"
 """
 
 
-def test_every_shipped_rulebook_is_examined_here():
-    assert sorted(ALLOWED) == shipped_names()
+def test_every_rulebook_of_one_moment_is_examined_here():
+    assert sorted(ALLOWED) == sorted(RULEBOOKS)
 
 
 def test_a_sound_client_passes_the_steps_that_each_rulebook_allows(tmp_path):

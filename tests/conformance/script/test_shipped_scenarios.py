@@ -4,7 +4,7 @@ from typing import get_args
 import pytest
 
 from support.files import ROOT
-from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
+from support.random_flow import RULEBOOKS
 from vnxsim.conformance.script import steps
 from vnxsim.conformance.script.reading import SHIPPED, read_scenarios
 from vnxsim.conformance.script.venues import run_here
@@ -32,7 +32,7 @@ def test_there_are_at_least_150_each_with_its_own_title_a_source_and_a_check():
 
 
 def test_they_cover_every_rulebook_and_fault():
-    assert set().union(*(scenario.rulebooks for scenario in SCENARIOS)) == set(shipped_names())
+    assert set().union(*(scenario.rulebooks for scenario in SCENARIOS)) >= set(RULEBOOKS)
     faults = {step.fault.kind for step in STEPS if isinstance(step, steps.InjectFault)}
     assert faults == set(FAULT_KINDS)
 

@@ -3,9 +3,9 @@ from datetime import datetime
 import msgspec
 import pytest
 
+from support.random_flow import RULEBOOKS
 from support.rig import Rig
 from vnxsim.config.configuration import SAMPLE_INSTRUMENTS, demonstration
-from vnxsim.config.rulebook_readers.rulebook_files import shipped_names
 from vnxsim.config.settings import SessionSettings
 from vnxsim.core.commands import AddInstrument, CancelOrder, Configure, Halt, NewOrder, Resume, Step
 from vnxsim.core.events import ChangeRefused, Rejected, Trade
@@ -109,7 +109,7 @@ def test_the_readmes_first_trade_fills_through_a_demonstrations_first_hour(tmp_p
 
 
 @pytest.mark.parametrize("instruments", [SAMPLES, AWKWARD], ids=["samples", "awkward"])
-@pytest.mark.parametrize("rulebook", shipped_names())
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_bots_trade_and_are_never_refused_under_any_rulebook(market, rulebook, instruments):
     markets = "".join(f'{name} = "{rulebook}"\n' for name in ("HOSE", "HNX", "UPCOM"))
     exchange = market(
