@@ -15,7 +15,7 @@ from venues import OPENING_AUCTION, VNXSIM, Venue, baseline, vnxsim
 Figures = Iterator[tuple[str, float]]
 
 ORDERS = 200_000
-_TURN = 20_000
+_TURNS = 10
 _MEGABYTE = 1_000_000
 _TRADING_DAYS = (2, 3, 4, 5, 6, 9, 10, 11, 12, 13)  # of March 2026
 
@@ -33,12 +33,15 @@ def throughput() -> Figures:
 
 
 def quickfix_engine() -> Figures:
-    size = ORDERS // 20
+    size = ORDERS // 10
     for name, flow in (("resting", flows.resting(size)), ("mixed", flows.mixed(size))):
-        for fsync in (False, True):
-            with vnxsim(engine="quickfix", fsync=fsync) as venue:
+        with ExitStack() as stack:
+            start = stack.enter_context
+            runs = {f"{name}, bare binding, /s": (start(baseline(in_python=True)), flow)}
+            for fsync in (False, True):
                 label = f"{name}, quickfix, fsync {'on' if fsync else 'off'}, /s"
-                yield label, size / venue.load.send(flow, flows.trades_due(flow))
+                runs[label] = start(vnxsim(engine="quickfix", fsync=fsync)), flow
+            yield from ((label, size / s) for label, s in _in_turns(runs, size).items())
 
 
 def layer() -> Figures:
@@ -106,13 +109,14 @@ def start_up() -> Figures:
     yield "vnxsim --help, s", _command_s("--help")
 
 
-def _in_turns(runs: dict[str, tuple[Venue, Flow]]) -> dict[str, float]:
+def _in_turns(runs: dict[str, tuple[Venue, Flow]], size: int = ORDERS) -> dict[str, float]:
     """Each venue's seconds. They take short turns, as a shared machine's speed drifts."""
     elapsed_s, trades = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0)
-    for end in range(_TURN, ORDERS + 1, _TURN):
+    turn = size // _TURNS
+    for end in range(turn, size + 1, turn):
         for name, (venue, flow) in runs.items():
             before, trades[name] = trades[name], flows.trades_due(flow[:end]) * venue.matches
-            elapsed_s[name] += venue.load.send(flow[end - _TURN : end], trades[name] - before)
+            elapsed_s[name] += venue.load.send(flow[end - turn : end], trades[name] - before)
     return elapsed_s
 
 

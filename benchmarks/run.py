@@ -60,6 +60,13 @@ TARGETS = (
         10,
     ),
     Target("200 sessions over 10", "resting, 200 sessions, /s", _RESTING, 0.7, 0.9),
+    Target(
+        "The QuickFIX engine over the bare binding",
+        "resting, quickfix, fsync off, /s",
+        "resting, bare binding, /s",
+        0.5,
+        0.7,
+    ),
 )
 
 

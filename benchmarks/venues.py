@@ -92,7 +92,9 @@ def vnxsim(
 
 
 @contextmanager
-def baseline(*, sessions: int = 10) -> Generator[Venue]:
+def baseline(*, sessions: int = 10, in_python: bool = False) -> Generator[Venue]:
+    script = Path(__file__).with_name("bare_binding.py")
+    program = [sys.executable, script] if in_python else [compiled_baseline()]
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     dictionary = Path(sys.prefix, "share", "quickfix", "FIX44.xml")
@@ -105,7 +107,7 @@ def baseline(*, sessions: int = 10) -> Generator[Venue]:
             + "".join(f"[SESSION]\nTargetCompID={comp_id(n)}\n" for n in range(sessions))
         )
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        with _killed(subprocess.Popen([compiled_baseline(), settings], **pipes)) as process:
+        with _killed(subprocess.Popen([*program, settings], **pipes)) as process:
             process.stdout.readline()
             with closing(Load(port, sessions)) as load:
                 yield Venue(load, process.pid, folder, matches=False)

@@ -6,6 +6,7 @@ about to send is taken from its callbacks, to be journalled first.
 """
 
 import ctypes
+import re
 import signal
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
@@ -38,6 +39,7 @@ def _import_quickfix() -> Any:
 
 quickfix: Any = _import_quickfix()
 
+_TAGS = re.compile(f"{SOH}([^=]*)=")
 _SIGNATURE, _SIGNATURE_LENGTH = 89, 93
 # A Logon may have these, although the stock dictionary's has not.
 _UNKNOWN_CREDENTIALS: dict[Version, tuple[int, ...]] = {
@@ -82,6 +84,7 @@ class Engine:
 
     def __init__(self, version: Version, acceptor: Any, name: Any) -> None:
         self._version: Version = version
+        self._plain_tags = _plain_tags(version)
         self._dictionaries = _dictionaries(version)
         self._acceptor = acceptor  # it owns the session
         self._session = acceptor.getSession(name)
@@ -138,8 +141,10 @@ class Engine:
         QuickFIX would then miscount a data field, so it sees a stand-in; `hidden` gets the field.
         None where a data field lacks its right length: QuickFIX would read beyond the message.
         """
-        version = self._version
-        pairs = split_fields(raw.decode("latin-1"), dictionary_for(version).data_tags) or []
+        version, text = self._version, raw.decode("latin-1")
+        if self._plain_tags.issuperset(_TAGS.findall(text)):
+            return text
+        pairs = split_fields(text, dictionary_for(version).data_tags) or []
         kept: Pairs = []
         message_type = dict(pairs[:3]).get(tag.MSG_TYPE)
         for number, value in pairs:
@@ -212,6 +217,14 @@ def _dictionaries(version: Version) -> tuple[Any, Any]:
     paths = [path for key, path in dictionary_settings(version).items() if "Dictionary" in key]
     loaded = [quickfix.DataDictionary(path) for path in paths]
     return loaded[0], loaded[-1]
+
+
+@cache
+def _plain_tags(version: Version) -> frozenset[str]:
+    """A message with no others, as nearly all are, can go to QuickFIX as it stands."""
+    ours = dictionary_for(version)
+    plain = ours.fields.keys() - ours.data_tags - {*_UNKNOWN_CREDENTIALS[version]}
+    return frozenset(str(number) for number in plain if not _is_data(version, number))
 
 
 @lru_cache(maxsize=4096)
