@@ -5,15 +5,16 @@ from pathlib import Path
 from msgspec import Struct
 
 from ..core.commands import Step
-from ..core.events import Deal, DealEnded, DealExecuted, DealProposed
+from ..core.events import Deal, DealEnded, DealExecuted, DealProposed, TradeChanged
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Sent
-from ..journal.reader import Item, items, tags_of
+from ..journal.index import records_naming
+from ..journal.reader import Item, items_of, tags_of
 from ..journal.scanner import Progress
 from .trace import Happening, event_happening, message_happening, spellings
 
 _DEAL_ID, _MSG_TYPE = "818", "35"
-_EVENTS = (DealProposed, DealExecuted, DealEnded)
+_EVENTS = (DealProposed, DealExecuted, DealEnded, TradeChanged)
 
 
 class DealTrace(Struct):
@@ -28,13 +29,13 @@ def trace_deals(
     names, lives = spellings(wanted), dict[str, DealTrace]()
     received: Item | None = None
     request: Item | None = None
-    for item in items(data, progress, tags_of(*_EVENTS)):
+    for item in items_of(records_naming(data, names, progress), tags_of(*_EVENTS)):
         entry = item.entry
         if type(entry) is Received:
             received = item if first_values(entry.raw).get(_MSG_TYPE) == "AE" else None
         elif type(entry) is Step:
             request, received = received if hasattr(entry.command, "report_id") else None, None
-        elif isinstance(entry, _EVENTS):
+        elif isinstance(entry, _EVENTS) and entry.deal is not None:
             deal, parties = entry.deal, (entry.deal.buyer.session, entry.deal.seller.session)
             if names & {str(deal.deal_id), deal.report_id} and session in (None, *parties):
                 life = lives.setdefault(str(deal.deal_id), DealTrace(deal))

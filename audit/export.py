@@ -5,14 +5,16 @@ import csv
 import importlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from functools import lru_cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, BinaryIO
 
 import msgspec
 
 from ..journal.text import printable, readable_message
-from ..rules.times import to_datetime
+from ..rules.times import date_of, midnight_ns, to_datetime
+from .details import as_number
 from .tables import ColumnType, Row
 
 Columns = Mapping[str, ColumnType]
@@ -43,7 +45,13 @@ def write_csv(columns: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
 
 def write_jsonl(columns: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
     encode = msgspec.json.Encoder().encode
-    for row in _converted(columns, rows, {"time": _time, "fix": _exact_message}):
+    conversions: _Conversions = {
+        "price": as_number,
+        "points": as_number,
+        "time": _time,
+        "fix": _exact_message,
+    }
+    for row in _converted(columns, rows, conversions):
         file.write(encode(dict(zip(columns, row, strict=True))) + b"\n")
 
 
@@ -54,30 +62,64 @@ def write_fix(_: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
 
 
 def write_parquet(columns: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
-    try:
-        arrow: Any = importlib.import_module("pyarrow")
-        parquet: Any = importlib.import_module("pyarrow.parquet")
-    except ImportError:
-        raise ExportError(
-            "--format parquet: pyarrow is not installed; "
-            'run `pip install ".[parquet]"` in the vnxsim checkout'
-        ) from None
+    schema, batches = arrow_batches(columns, rows)
+    with _from_pyarrow("pyarrow.parquet").ParquetWriter(file, schema) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+def arrow_batches(columns: Columns, rows: Iterable[Row]) -> tuple[Any, Iterator[Any]]:
+    """A schema and its batches. A price in points goes in NAME_points, after the other columns."""
+    arrow = _from_pyarrow("pyarrow")
     types = {
         "integer": arrow.int64(),
+        "price": arrow.int64(),
+        "points": arrow.decimal128(18, 4),
         "total": arrow.decimal128(38),
         "time": arrow.timestamp("us", "Asia/Ho_Chi_Minh"),
         "date": arrow.date32(),
     }
-    schema = arrow.schema((name, types.get(kind, arrow.string())) for name, kind in columns.items())
+    prices = {at: name for at, name in enumerate(columns) if columns[name] == "price"}
+    kinds = {**columns, **{f"{name}_points": "points" for name in prices.values()}}
+    schema = arrow.schema((name, types.get(kind, arrow.string())) for name, kind in kinds.items())
     conversions: _Conversions = {
         "time": lambda time_ns: time_ns // 1000,
         "json": _json,
         "fix": _exact_message,
     }
-    converted = _converted(columns, rows, conversions)
-    with parquet.ParquetWriter(file, schema) as writer:
+
+    def batches() -> Iterator[Any]:
+        converted = _converted(columns, rows, conversions)
         while group := list(islice(converted, _ROWS_PER_GROUP)):
-            writer.write_batch(arrow.record_batch(list(zip(*group, strict=True)), schema=schema))
+            values: list[Iterable[Any]] = list(zip(*group, strict=True))
+            for at in prices:
+                values.append([None if type(each) is int else each for each in values[at]])
+                values[at] = [each if type(each) is int else None for each in values[at]]
+            yield arrow.record_batch(values, schema=schema)
+
+    return schema, batches()
+
+
+def by_day(columns: Columns, rows: Iterable[Row]) -> Iterator[tuple[date, Columns, Iterable[Row]]]:
+    """Each day's rows. A partition's name gives its date, so that is not a column as well."""
+    if next(iter(columns)) == "date":
+        others = dict(islice(columns.items(), 1, None))
+        for day, group in groupby(rows, lambda row: row[0]):
+            yield day, others, (row[1:] for row in group)
+    else:
+        at = list(columns).index("time")
+        for start_ns, group in groupby(rows, lambda row: midnight_ns(row[at])):
+            yield date_of(start_ns), columns, group
+
+
+def _from_pyarrow(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise ExportError(
+            "--format parquet: pyarrow is not installed; "
+            'run `pip install ".[parquet]"` in the vnxsim checkout'
+        ) from None
 
 
 WRITERS: dict[str, Writer] = {

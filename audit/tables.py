@@ -1,6 +1,8 @@
 """The audit tables, as rows that stream from a journal."""
 
 from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -10,46 +12,83 @@ from ..core import events
 from ..core.commands import Step
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Resent, Sent
-from ..journal.reader import EVENT_TYPES, as_dict, items, orders_in, tags_of
+from ..journal.reader import EVENT_TYPES, orders_in, tags_of
 from ..journal.scanner import Progress
 from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.refusal import Refusal
+from ..rules.scale import Scale, in_dong, outer_price
+from ..rules.times import to_ns
+from .details import details_of, scale_of
+from .filters import EVERYTHING, Filter, FilterError
+from .trace import spellings
 
-# A time is in nanoseconds, and a total can pass 64 bits. Any value may be None.
-ColumnType = Literal["integer", "total", "text", "time", "date", "json", "fix"]
+# A time is in nanoseconds, and a total can pass 64 bits. Points are a `Decimal`, and a price is
+# either points or an `int` of dong. Any value may be None.
+ColumnType = Literal["integer", "total", "price", "points", "text", "time", "date", "json", "fix"]
 Row = tuple[Any, ...]
-Rows = Callable[[Path, Progress | None], Iterator[Row]]
 
-_MSG_SEQ_NUM, _MSG_TYPE = "34", "35"
+_ACCOUNT, _MSG_SEQ_NUM, _MSG_TYPE, _SYMBOL = "1", "34", "35", "55"
 _DIRECTIONS: dict[type, str] = {Received: "in", Sent: "out", Resent: "resent"}
 
 
 class Table(NamedTuple):
-    rows: Rows
+    read: Callable[[Path, Progress | None, Filter], Iterator[Row]]
     columns: dict[str, ColumnType]
 
+    def rows(
+        self, data: Path, progress: Progress | None = None, where: Filter = EVERYTHING
+    ) -> Iterator[Row]:
+        return self.read(data, progress, where)
 
-def _trades(data: Path, progress: Progress | None) -> Iterator[Row]:
-    for item in items(data, progress, tags_of(events.Trade, events.DealExecuted)):
-        if type(trade := item.entry) is events.Trade:
-            buy, sell = trade.buy, trade.sell
-            yield (
-                *(trade.trade_id, trade.time_ns, trade.symbol, trade.board),
-                *(trade.price, trade.quantity, buy.order_id, sell.order_id),
-                *(buy.session, sell.session, readable(buy.account), readable(sell.account)),
-                *(readable(buy.cl_ord_id), readable(sell.cl_ord_id), trade.aggressor, None),
-                trade.price * trade.quantity,
+
+def _trades(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
+    """A trade can be changed until its day ends, so the day's are held, packed, until then."""
+    held: list[tuple[bytes, Scale | None]] = []
+    changes: dict[int, events.TradeChanged] = {}
+    tags = tags_of(events.Trade, events.DealExecuted, events.TradeChanged, events.DayStarted)
+
+    def days_rows() -> Iterator[Row]:
+        for packed, scale in held:
+            trade_id, time_ns, symbol, board, first, quantity, *sides = msgspec.msgpack.decode(
+                packed
             )
-        elif type(trade) is events.DealExecuted:
-            deal, buy, sell = trade.deal, trade.deal.buyer, trade.deal.seller
+            change = changes.get(trade_id)
+            price, status = (change.price, change.status) if change else (first, "done")
             yield (
-                *(trade.trade_id, trade.time_ns, deal.symbol, "negotiated"),
-                *(deal.price, deal.quantity, None, None),
-                *(buy.session, sell.session, readable(buy.account), readable(sell.account)),
-                *(None, None, None, deal.deal_id),
-                deal.price * deal.quantity,
+                *(trade_id, time_ns, symbol, board, outer_price(price, scale), quantity, *sides),
+                *(in_dong(price * quantity, scale), status, outer_price(first, scale)),
             )
+        held.clear()
+        changes.clear()
+
+    for item in where.whole_days().items(data, progress, tags):
+        if type(event := item.entry) is events.Trade or type(event) is events.DealExecuted:
+            if row := _trade_as_made(event, where):
+                held.append((msgspec.msgpack.encode(row), scale_of(event)))
+        elif type(event) is events.TradeChanged:
+            changes[event.trade_id] = event
+        elif type(event) is events.DayStarted:
+            yield from days_rows()
+    yield from days_rows()
+
+
+def _trade_as_made(trade: events.Trade | events.DealExecuted, where: Filter) -> Row | None:
+    if isinstance(trade, events.Trade):
+        terms, board, buy, sell = trade, trade.board, trade.buy, trade.sell
+        order_ids = (buy.order_id, sell.order_id)
+        rest = (readable(buy.cl_ord_id), readable(sell.cl_ord_id), trade.aggressor, None)
+    else:
+        terms, board, buy, sell = trade.deal, "negotiated", trade.deal.buyer, trade.deal.seller
+        order_ids, rest = (None, None), (None, None, None, terms.deal_id)
+    buyer, seller = readable(buy.account), readable(sell.account)
+    is_party = where.has_party(buy.session, buyer) or where.has_party(sell.session, seller)
+    if not (is_party and where.has_time(trade.time_ns) and where.has_symbol(terms.symbol)):
+        return None
+    return (
+        *(trade.trade_id, trade.time_ns, terms.symbol, board, terms.price, terms.quantity),
+        *(*order_ids, buy.session, sell.session, buyer, seller, *rest),
+    )
 
 
 class _Life(msgspec.Struct, gc=False):
@@ -60,13 +99,21 @@ class _Life(msgspec.Struct, gc=False):
     ending: Refusal | str | None = None
 
 
-def _orders(data: Path, progress: Progress | None) -> Iterator[Row]:
+def _orders(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
     """In order of entry, so it holds one day's orders at a time."""
     lives: dict[int, _Life] = {}
-    for item in items(data, progress):
+
+    def is_wanted(life: _Life) -> bool:
+        return (
+            where.has_time(life.entered_ns)
+            and where.has_symbol(readable(life.order.symbol))
+            and where.has_party(life.order.session, readable(life.order.account))
+        )
+
+    for item in where.whole_days().items(data, progress):
         event, time_ns = item.entry, item.time_ns
         if type(event) is events.DayStarted:
-            yield from map(_order_row, lives.values())
+            yield from map(_order_row, filter(is_wanted, lives.values()))
             lives.clear()
         elif type(event) is not events.ChangeRefused:
             for order in orders_in(event):
@@ -77,7 +124,9 @@ def _orders(data: Path, progress: Progress | None) -> Iterator[Row]:
                     life.ending = event.refusal
                 elif type(event) is events.Cancelled:
                     life.ending = event.reason
-    yield from map(_order_row, lives.values())
+                elif type(event) is events.TradeChanged and order.status == "cancelled":
+                    life.ending = life.ending or "busted"
+    yield from map(_order_row, filter(is_wanted, lives.values()))
 
 
 def _order_row(life: _Life) -> Row:
@@ -87,52 +136,96 @@ def _order_row(life: _Life) -> Row:
         *(order.order_id, life.entered_ns, order.session),
         *map(readable, (life.first_name, order.cl_ord_id, order.account)),
         *(order.investor, readable(order.symbol), order.board, order.side, order.type),
-        *(order.price or None, order.quantity, order.filled, order.leaves, order.value),
-        order.status,
+        *(_price(order.price or None, order.scale), order.quantity, order.filled, order.leaves),
+        *(in_dong(order.value, order.scale), order.status),
         *((ending.code.value, readable(ending.text)) if refused else (ending, None)),
         life.updated_ns,
     )
 
 
-def _daily(data: Path, progress: Progress | None) -> Iterator[Row]:
+def _price(price: int | None, scale: Scale | None) -> int | Decimal | None:
+    return None if price is None else outer_price(price, scale)
+
+
+def _daily(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
+    """A change to a trade after the close brings new figures, so a day is held until it ends."""
+    if where.sessions or where.accounts:
+        raise FilterError("daily has no sessions or accounts; filter trades or orders by them")
+    days = where.whole_days()
     limits: dict[str, tuple[int | None, int | None]] = {}
-    for item in items(data, progress, tags_of(events.LimitsSet, events.DayClosed)):
+    closed: dict[tuple[type, str], Row] = {}
+    settled: dict[str, Row] = {}
+
+    def days_rows() -> Iterator[Row]:
+        for (_, symbol), row in closed.items():
+            if where.has_symbol(symbol) and days.has_time(_start_ns(row[0])):
+                yield (*row, *settled.get(symbol, (None, None)))
+        closed.clear()
+        settled.clear()
+
+    kinds = (events.LimitsSet, events.DayClosed, events.IndexClosed, events.FutureSettled)
+    for item in days.items(data, progress, tags_of(events.DayStarted, *kinds)):
         if type(day := item.entry) is events.LimitsSet:
             limits[day.symbol] = (day.ceiling, day.floor)
         elif type(day) is events.DayClosed:
-            yield (
-                *(day.day, day.symbol, day.reference, *limits.get(day.symbol, (None, None))),
-                *(day.open, day.high, day.low, day.close, day.volume, int(day.value)),
-                day.next_reference,
+            prices = (day.reference, *limits.get(day.symbol, (None, None)))
+            prices += (day.open, day.high, day.low, day.close)
+            closed[type(day), day.symbol] = (
+                *(day.day, day.symbol, *(_price(each, day.scale) for each in prices)),
+                *(day.volume, int(day.value), _price(day.next_reference, day.scale)),
             )
+        elif type(day) is events.IndexClosed:
+            closed[type(day), day.name] = (
+                *(day.day, day.name, day.reference, None, None),
+                *(day.open, day.high, day.low, day.close, None, None, None),
+            )
+        elif type(day) is events.FutureSettled:
+            settled[day.symbol] = (day.price, day.open_interest)
+        elif type(day) is events.DayStarted:
+            yield from days_rows()
+    yield from days_rows()
 
 
-def _events(data: Path, progress: Progress | None) -> Iterator[Row]:
+def _start_ns(day: date) -> int:
+    return to_ns(datetime.combine(day, time()))
+
+
+def _events(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
     """A trade or deal has a row for each side, so that either finds it by its own name."""
     sequence, command = 0, None
-    for item in items(data, progress):
+    for item in where.items(data, progress):
         if type(event := item.entry) is Step:
             sequence, command = event.sequence, event.command
-        elif type(event) in EVENT_TYPES:
-            details = as_dict(event)
+        elif type(event) in EVENT_TYPES and where.has_time(item.time_ns):
+            details = details_of(event)
             about = details.get("order") or details.get("deal") or details.get("advertisement")
             about = about or details
-            symbol = about.get("symbol")
+            symbol = event.name if type(event) is events.IndexClosed else about.get("symbol")
             if not symbol and "refusal" in details:
                 symbol = _symbol_asked(command) or symbol
-            for session, order_id in _owners(event, about):
-                yield (
-                    *(sequence, item.record, item.time_ns, item.kind),
-                    *(symbol, session, order_id, details),
-                )
+            if where.has_symbol(symbol):
+                for session, order_id in _owners(event, about, where):
+                    yield (
+                        *(sequence, item.record, item.time_ns, item.kind),
+                        *(symbol, session, order_id, details),
+                    )
 
 
-def _owners(event: object, about: dict[str, Any]) -> Iterable[tuple[str | None, int | None]]:
+def _owners(
+    event: object, about: dict[str, Any], where: Filter
+) -> Iterable[tuple[str | None, int | None]]:
+    owners: list[tuple[str | None, str | None, int | None]]
     if orders := orders_in(event):
-        return [(readable(order.session), order.order_id) for order in orders]
-    if "buyer" in about:
-        return dict.fromkeys((about[side]["session"], None) for side in ("buyer", "seller"))
-    return [(about.get("session"), about.get("order_id"))]
+        owners = [(readable(o.session), readable(o.account), o.order_id) for o in orders]
+    elif "buyer" in about:
+        owners = [(p["session"], p["account"], None) for p in (about["buyer"], about["seller"])]
+    else:
+        owners = [(about.get("session"), None, about.get("order_id"))]
+    return dict.fromkeys(
+        (session, order_id)
+        for session, account, order_id in owners
+        if where.has_party(session, account)
+    )
 
 
 def _symbol_asked(command: object) -> str:
@@ -140,9 +233,19 @@ def _symbol_asked(command: object) -> str:
     return readable(getattr(command, "symbol", "") or getattr(subject, "symbol", ""))
 
 
-def _messages(data: Path, progress: Progress | None) -> Iterator[Row]:
-    for item in items(data, progress):
-        if isinstance(message := item.entry, Received | Sent | Resent):
+def _messages(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
+    needed = [
+        [f"\x01{tag}={name}\x01".encode("latin-1") for each in values for name in spellings(each)]
+        for tag, values in ((_SYMBOL, where.symbols), (_ACCOUNT, where.accounts))
+        if values
+    ]
+    for item in where.items(data, progress):
+        if (
+            isinstance(message := item.entry, Received | Sent | Resent)
+            and where.has_time(item.time_ns)
+            and (not where.sessions or message.session in where.sessions)
+            and (not needed or all(any(f in message.raw for f in each) for each in needed))
+        ):
             # Both tags are in the header, and a long message need not be split for them.
             fields = first_values(message.raw[:512])
             written = fields.get(_MSG_SEQ_NUM, "")
@@ -164,17 +267,21 @@ TABLES = {
         _of("integer", "trade_id")
         | _of("time", "time")
         | _of("text", "symbol board")
-        | _of("integer", "price quantity buy_order_id sell_order_id")
+        | _of("price", "price")
+        | _of("integer", "quantity buy_order_id sell_order_id")
         | _of("text", "buy_session sell_session buy_account sell_account")
         | _of("text", "buy_cl_ord_id sell_cl_ord_id aggressor")
-        | _of("integer", "deal_id value"),
+        | _of("integer", "deal_id value")
+        | _of("text", "status")
+        | _of("price", "original_price"),
     ),
     "orders": Table(
         _orders,
         _of("integer", "order_id")
         | _of("time", "time")
         | _of("text", "session cl_ord_id last_cl_ord_id account investor symbol board side type")
-        | _of("integer", "price quantity filled leaves value")
+        | _of("price", "price")
+        | _of("integer", "quantity filled leaves value")
         | _of("text", "status reason text")
         | _of("time", "updated"),
     ),
@@ -182,9 +289,12 @@ TABLES = {
         _daily,
         _of("date", "date")
         | _of("text", "symbol")
-        | _of("integer", "reference ceiling floor open high low close volume")
+        | _of("price", "reference ceiling floor open high low close")
+        | _of("integer", "volume")
         | _of("total", "value")
-        | _of("integer", "next_reference"),
+        | _of("price", "next_reference")
+        | _of("points", "settlement_price")
+        | _of("integer", "open_interest"),
     ),
     "events": Table(
         _events,

@@ -1,6 +1,7 @@
 """One order's life across its replacements: FIX in, what the exchange did, FIX out."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from pathlib import Path
 
@@ -8,10 +9,11 @@ import msgspec
 from msgspec import Struct
 
 from ..core.commands import CancelOrder, NewOrder, ReplaceOrder, Step
-from ..core.events import ChangeRefused
+from ..core.events import ChangeRefused, TradeChanged
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Resent, Sent
-from ..journal.reader import Item, items, orders_in
+from ..journal.index import records_naming
+from ..journal.reader import Item, items_of, orders_in
 from ..journal.scanner import Progress
 from ..journal.text import readable, readable_message
 from ..rules.order import Order
@@ -22,7 +24,8 @@ _CL_ORD_ID, _MSG_SEQ_NUM, _MSG_TYPE, _ORDER_ID, _REF_SEQ_NUM = "11", "34", "35",
 _REQUESTS, _STATUS_REQUEST, _REPORTS, _REJECTS = ("D", "F", "G"), "H", ("8", "9"), ("3", "j")
 _LONGEST_ORDER_ID = 18
 
-_Read = Callable[[set[bytes]], Iterator[Item]]
+# Gives the batches that have one of the ids or names, and of those that hold one of the bytes.
+_Read = Callable[[Collection[str | int], set[bytes]], Iterator[Item]]
 
 
 class Happening(Struct):
@@ -45,8 +48,8 @@ def trace(
 ) -> list[Trace]:
     """Every order with that ClOrdID or OrderID: sessions and days may each use the same ClOrdID."""
 
-    def read(containing: set[bytes]) -> Iterator[Item]:
-        return items(data, progress, containing)
+    def read(names: Collection[str | int], containing: set[bytes]) -> Iterator[Item]:
+        return items_of(records_naming(data, names, progress), containing)
 
     if not wanted:
         return []
@@ -69,7 +72,7 @@ def spellings(name: str) -> set[str]:
 def _ids_named(read: _Read, wanted: str) -> set[int]:
     names = spellings(wanted)
     ids: set[int] = set()
-    for item in read({msgspec.msgpack.encode(name) for name in names}):
+    for item in read(names, {msgspec.msgpack.encode(name) for name in names}):
         entry = item.entry
         refused = type(entry) is ChangeRefused and entry.cl_ord_id in names
         ids.update(o.order_id for o in orders_in(entry) if refused or o.cl_ord_id in names)
@@ -82,10 +85,11 @@ class _Lives:
     def __init__(self, read: _Read, ids: set[int], session: str | None) -> None:
         self.traces: dict[int, Trace] = {}
         self._read = read
+        self._busted = Counter[int]()
         self._needles = {msgspec.msgpack.encode(order_id) for order_id in ids}
         self._named: dict[tuple[str, str, date], int] = {}
         self._requests: dict[tuple[str, str], Item] = {}  # the latest under each ClOrdID
-        for item in read(self._needles) if ids else ():
+        for item in read(ids, self._needles) if ids else ():
             for order in orders_in(item.entry):
                 if order.order_id in ids and (not session or order.session == session):
                     self._meet(item, order)
@@ -103,7 +107,8 @@ class _Lives:
         fields += [f"{_ORDER_ID}={order_id}" for order_id in self.traces]
         needles = {f"\x01{field}\x01".encode("latin-1", "replace") for field in fields}
         request: Item | None = None
-        for item in self._read(self._needles | needles):
+        names = [*self.traces, *(name for _, name, _ in self._named)]
+        for item in self._read(names, self._needles | needles):
             entry = item.entry
             if isinstance(entry, Received | Sent | Resent):
                 self._take_message(item, entry)
@@ -115,12 +120,17 @@ class _Lives:
                 for order in orders:
                     if (life := self.traces.get(order.order_id)) is not None:
                         life.happenings += [message_happening(request)] if request else []
-                        life.happenings.append(event_happening(item, order.session, order.order_id))
+                        life.happenings.append(self._happening(item, order))
                 # A request's first event is about its own order; later ones may be about others.
                 request = None
         return sorted(
             self.traces.values(), key=lambda life: life.order.order_id if life.order else 0
         )
+
+    def _happening(self, item: Item, order: Order) -> Happening:
+        if type(item.entry) is TradeChanged and item.entry.status == "busted":
+            self._busted[order.order_id] += item.entry.quantity
+        return event_happening(item, order.session, order.order_id, self._busted[order.order_id])
 
     def _take_message(self, item: Item, message: Received | Sent | Resent) -> None:
         fields = first_values(message.raw)
@@ -142,7 +152,7 @@ def _stray_requests(read: _Read, wanted: str, session: str | None) -> Iterator[H
     """Messages under a ClOrdID that never became an order's, and their refusals."""
     names = spellings(wanted)
     asked: dict[str, str] = {}  # by session, the number of such a message if it was the latest
-    for item in read({f"\x01{_CL_ORD_ID}={name}\x01".encode("latin-1") for name in names}):
+    for item in read(names, {f"\x01{_CL_ORD_ID}={name}\x01".encode("latin-1") for name in names}):
         entry = item.entry
         if type(entry) is ChangeRefused:
             if entry.cl_ord_id in names and (not session or entry.session == session):
@@ -161,8 +171,8 @@ def _stray_requests(read: _Read, wanted: str, session: str | None) -> Iterator[H
                 yield message_happening(item)
 
 
-def event_happening(item: Item, session: str, order_id: int) -> Happening:
-    text = readable(narrate(item.entry, order_id))
+def event_happening(item: Item, session: str, order_id: int, busted: int = 0) -> Happening:
+    text = readable(narrate(item.entry, order_id, busted))
     return Happening(item.record, item.wall_ns, item.time_ns, item.kind, session, text)
 
 

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from msgspec.structs import replace
 
 from ..core import events
-from ..core.commands import Advance, CancelAll, Configure, Step
+from ..core.commands import Advance, BustTrade, CancelAll, Configure, CorrectTrade, Step
 from ..core.exchange import Exchange
 from ..journal.layout import JournalError
 from ..journal.reader import EVENT_TYPES, orders_in
@@ -18,7 +18,9 @@ from ..journal.scanner import Progress, Scanner
 from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.rulebook import Rulebook
+from ..rules.scale import Scale, in_dong, outer_price
 from ..rules.times import date_of
+from .details import scale_of
 from .narration import terms
 
 
@@ -37,7 +39,10 @@ class _Day:
     orders: dict[int, Order] = field(default_factory=dict[int, Order])
     entered: dict[int, Order] = field(default_factory=dict[int, Order])  # each as it first stood
     refusals: dict[int, list[str]] = field(default_factory=dict[int, list[str]])
-    trades: Counter[str] = field(default_factory=Counter[str])
+    trades: dict[int, str] = field(default_factory=dict[int, str])  # each as it stands
+    # A trade's id, by its two orders or its deal, which other rules number alike.
+    trade_ids: dict[str, list[int]] = field(default_factory=dict[str, list[int]])
+    parties: dict[int, str] = field(default_factory=dict[int, str])
     closes: dict[str, str] = field(default_factory=dict[str, str])
 
     def take(self, event: object) -> None:
@@ -52,25 +57,49 @@ class _Day:
                 self.refusals.setdefault(order.order_id, []).append(refused)
             case events.Trade():
                 parties = f"order {event.buy.order_id} from order {event.sell.order_id}"
-                self.trades[f"{event.quantity} {event.symbol} at {event.price}, {parties}"] += 1
+                parties += ", forced" * (event.board == "forced")
+                self._made(event.trade_id, event, event.buy.scale, parties)
             case events.DealExecuted(deal=deal):
-                what = f"{deal.quantity} {deal.symbol} at {deal.price}"
-                self.trades[f"{what}, negotiated deal {deal.deal_id}"] += 1
+                self._made(event.trade_id, deal, deal.scale, f"negotiated deal {deal.deal_id}")
+            case events.TradeChanged():
+                price = outer_price(event.price, scale_of(event))
+                how = "busted" if event.status == "busted" else f"corrected to {price}"
+                self.trades[event.trade_id] += f", {how}"
+            case events.Cancelled(order, "operator"):
+                self.refusals.setdefault(order.order_id, []).append("by the operator")
             case events.DayClosed():
                 self.closes[event.symbol] = (
-                    f"close {event.close}, volume {event.volume}, "
-                    f"next reference {event.next_reference}"
+                    f"close {outer_price(event.close, event.scale)}, volume {event.volume}, "
+                    f"next reference {outer_price(event.next_reference, event.scale)}"
                 )
+            case events.IndexClosed():
+                self.closes[event.name] = f"close {event.close}"
             case _:
                 pass
+
+    def _made(
+        self, trade_id: int, made: events.Trade | events.Deal, scale: Scale | None, parties: str
+    ) -> None:
+        price = outer_price(made.price, scale)
+        self.trades[trade_id] = f"{made.quantity} {made.symbol} at {price}, {parties}"
+        self.parties[trade_id] = parties
+        self.trade_ids.setdefault(parties, []).append(trade_id)
+
+    def counterpart(self, trade_id: int, other: "_Day") -> int:
+        """The id that one of these trades has in `other`; 0 if it is not made there."""
+        if (parties := self.parties.get(trade_id)) is None:
+            return 0
+        theirs = other.trade_ids.get(parties, [])[self.trade_ids[parties].index(trade_id) :]
+        return theirs[0] if theirs else 0
 
     def outcome(self, order_id: int) -> str:
         order = self.orders[order_id]
         parts: list[str] = [order.status]
         if order.filled:
-            parts.append(f"{order.filled} traded for {order.value}")
+            parts.append(f"{order.filled} traded for {in_dong(order.value, order.scale)}")
         if order.leaves:
-            parts.append(f"{order.leaves} resting" + (f" at {order.price}" if order.price else ""))
+            price = outer_price(order.price, order.scale)
+            parts.append(f"{order.leaves} resting" + (f" at {price}" if price else ""))
         return ", ".join(parts + self.refusals.get(order_id, []))
 
 
@@ -137,6 +166,10 @@ class WhatIf:
         elif isinstance(step.command, Advance | CancelAll):
             # Other rules make other work, which the journal's slices would not see to its end.
             step = replace(step, command=replace(step.command, slice=0))
+        elif isinstance(step.command, BustTrade | CorrectTrade):
+            # Other rules number their trades otherwise, and the operator meant this one.
+            trade_id = self._was.counterpart(step.command.trade_id, self._would_be)
+            step = replace(step, command=replace(step.command, trade_id=trade_id))
         for event in self.exchange.apply(step):
             if type(event) is events.DayStarted:
                 self._finished.append(self._would_be)
@@ -147,15 +180,16 @@ class WhatIf:
     def _compare(self, other: _Day) -> Iterator[Change]:
         was, day = self._was, self._day
         self.orders += len(was.orders)
-        self.trades_were += was.trades.total()
-        self.trades_would_be += other.trades.total()
+        made, would_make = Counter(was.trades.values()), Counter(other.trades.values())
+        self.trades_were += made.total()
+        self.trades_would_be += would_make.total()
         for order_id, order in was.entered.items():
             if (before := was.outcome(order_id)) != (after := other.outcome(order_id)):
                 subject = f"{order_id} ({order.session} {order.cl_ord_id}: {terms(order)})"
                 yield Change(day, "order", readable(subject), before, after)
-        for trade in (was.trades - other.trades).elements():
+        for trade in (made - would_make).elements():
             yield Change(day, "trade", trade, "made", "not made")
-        for trade in (other.trades - was.trades).elements():
+        for trade in (would_make - made).elements():
             yield Change(day, "trade", trade, "not made", "made")
         for symbol in was.closes | other.closes:
             before, after = (each.closes.get(symbol, "not closed") for each in (was, other))

@@ -37,7 +37,7 @@ class _Payload(Payload):
     ]
 
 
-_DECODER = msgspec.msgpack.Decoder(_Payload)
+WITHOUT_MESSAGES = msgspec.msgpack.Decoder(_Payload)
 _PASSED_OVER = frozenset({_Received, _Sent, Resent})
 
 
@@ -55,7 +55,7 @@ class EventCheck:
 
     def take(self, record: RawRecord) -> list[Entry]:
         """Returns the entries that the core has no part in: numbers, notes, runs and the like."""
-        payload = record.decode(_DECODER)
+        payload = record.decode(WITHOUT_MESSAGES)
         self.time_ns = payload.time_ns
         others: list[Entry] = []
         expected, on_event, exchange = self._expected, self.on_event, self.exchange

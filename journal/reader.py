@@ -40,8 +40,12 @@ def items(
     data: Path, progress: Progress | None = None, containing: Collection[bytes] = ()
 ) -> Iterator[Item]:
     """With `containing`, batches that hold none of those bytes may be left undecoded."""
+    return items_of(iter(Scanner(data, progress=progress)), containing)
+
+
+def items_of(records: Iterator[RawRecord], containing: Collection[bytes] = ()) -> Iterator[Item]:
+    """`records` are those of whole batches."""
     stamps = Stamps()
-    records = iter(Scanner(data, progress=progress))
     for record in _batches_holding(containing, records) if containing else records:
         payload = record.decode()
         number, wall_ns, entries = payload.number, payload.wall_ns, payload.entries

@@ -18,6 +18,15 @@ _SECTOR = 512
 _DECODER = msgspec.msgpack.Decoder(Payload)
 
 
+class _Heading(msgspec.Struct, array_like=True):
+    number: int
+    wall_ns: int
+    time_ns: int
+
+
+_HEADING = msgspec.msgpack.Decoder(_Heading)
+
+
 class RawRecord(NamedTuple):
     path: Path
     start: Position
@@ -27,6 +36,9 @@ class RawRecord(NamedTuple):
 
     def holds_any(self, needles: Collection[bytes]) -> bool:
         return any(map(self.payload.__contains__, needles))
+
+    def time_ns(self) -> int:
+        return self.decode(_HEADING).time_ns
 
     def decode(self, decoder: msgspec.msgpack.Decoder[Any] = _DECODER) -> Payload:
         try:

@@ -89,12 +89,34 @@ def export(
     bom: Annotated[
         bool, typer.Option("--bom", help="Mark a CSV file as UTF-8, which Excel needs.")
     ] = False,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="Only rows from this time on.")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Only rows before this time.")
+    ] = None,
+    symbol: Annotated[list[str] | None, typer.Option(metavar="S", help="Only this symbol.")] = None,
+    session: Annotated[
+        list[str] | None, typer.Option(metavar="COMP_ID", help="Only this session.")
+    ] = None,
+    account: Annotated[
+        list[str] | None, typer.Option(metavar="A", help="Only this account.")
+    ] = None,
+    by_day: Annotated[
+        bool, typer.Option("--by-day", help="Parquet, in date=… folders under --output.")
+    ] = False,
 ) -> None:
     """Write an audit table from a journal."""
-    from .export import export_table
+    from .export import export_days, export_table, read_filter
 
+    where = read_filter(data, start, end, symbol or [], session or [], account or [])
+    if by_day:
+        if output is None or form not in (None, Format.parquet) or bom:
+            fail("--by-day: it writes Parquet partitions; give --format parquet --output FOLDER")
+        export_days(data, table.value, where, output)
+        return
     suffix = output.suffix[1:].lower() if output else ""
     if form is None and suffix in ("xlsx", "xls"):
         fail(f"--output: {output} would be no workbook; for Excel, write a .csv file with --bom")
     chosen = form or Format.__members__.get(suffix, Format.csv)
-    export_table(data, table.value, chosen.value, output, bom=bom)
+    export_table(data, table.value, where, chosen.value, output, bom=bom)

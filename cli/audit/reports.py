@@ -17,6 +17,7 @@ from ...core.exchange import Exchange
 from ...journal.reader import time_span
 from ...journal.text import printable, readable
 from ...rules.rulebook import Rulebook
+from ...rules.scale import outer_price
 from ...rules.times import DAY_NS, format_time, parse_time
 from ..exits import CHECK_FAILED, bad_input, fail
 from .reading import reading, say
@@ -123,13 +124,15 @@ def _print_books(exchange: Exchange, time_ns: int) -> None:
     say(f"The books at {format_time(time_ns)}:")
     shown = False
     for symbol, security in exchange.securities.items():
+        scale = security.rules.scale
+        reference = outer_price(security.reference, scale)
         boards = zip(("round lots", "odd lots", "after the close"), security.books, strict=True)
         for board, book in boards:
             if book.bids or book.asks:
                 shown = True
-                last = f", last {security.last}" if security.last else ""
+                last = f", last {outer_price(security.last, scale)}" if security.last else ""
                 say()
-                say(f"{symbol}, {board}: {security.phase}, reference {security.reference}{last}")
+                say(f"{symbol}, {board}: {security.phase}, reference {reference}{last}")
                 _print_book(book)
     if not shown:
         say("No order is resting.")
@@ -139,8 +142,9 @@ def _print_book(book: Book) -> None:
     say(f"  side {'price':>10} {'quantity':>10} {'order':>10}  session, ClOrdID")
     for name, side in (("bid", book.bids), ("ask", book.asks)):
         for order in side.orders():
+            price = outer_price(order.price, order.scale) or order.type
             say(
-                f"  {name:<4} {order.price or order.type:>10} {order.leaves:>10} "
+                f"  {name:<4} {price:>10} {order.leaves:>10} "
                 f"{order.order_id:>10}  {order.session}, {readable(order.cl_ord_id)}"
             )
 
