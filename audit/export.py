@@ -74,7 +74,7 @@ def arrow_batches(columns: Columns, rows: Iterable[Row]) -> tuple[Any, Iterator[
     types = {
         "integer": arrow.int64(),
         "price": arrow.int64(),
-        "points": arrow.decimal128(18, 4),
+        "points": arrow.decimal128(18, 2),
         "total": arrow.decimal128(38),
         "time": arrow.timestamp("us", "Asia/Ho_Chi_Minh"),
         "date": arrow.date32(),
