@@ -15,9 +15,9 @@ LINES_KEPT = 5000
 PROBLEMS_KEPT = 1000  # apart, so that a flood of good orders does not wash a refusal away
 LONGEST_KEPT = 4096  # bytes of one message
 
-# Reject, OrderCancelReject, BusinessMessageReject and MarketDataRequestReject; then a rejected
-# TrdRptStatus and MassCancelResponse.
-_REFUSAL = re.compile(rb"\x01(?:35=[39jY]|939=1|531=0)\x01")
+# Reject, OrderCancelReject, BusinessMessageReject, MarketDataRequestReject and DontKnowTrade; then
+# a rejected TrdRptStatus, MassCancelResponse and TradeRequestStatus.
+_REFUSAL = re.compile(rb"\x01(?:35=[39jYQ]|939=1|531=0|750=2)\x01")
 # Nearly all messages are orders and their reports, which a plain search tells apart much sooner.
 _ORDER, _REPORT, _REJECTED = b"\x0135=D\x01", b"\x0135=8\x01", b"\x01150=8\x01"
 _BAD_NOTES = frozenset({"logon_refused", "garbled"})  # a reject counts once, as its message

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...rules.accounts import normal_account
 from ...rules.instrument import Instrument, Issue, Kind, Status, Warrant
 from ...rules.instrument_checks import underlying_fault
+from ...rules.isin import isin_fault
 from ...rules.rulebook import Rulebook
 from ..errors import ConfigError, shown
 from ..market_names import MARKETS
@@ -70,6 +71,7 @@ COLUMNS = (
     Column("issuer_accounts"),
     Column("listing_date", ("Ngày giao dịch đầu tiên",)),
     Column("delisting_date", ("Ngày hủy niêm yết",)),
+    Column("isin", ("Mã ISIN", "isin_code")),
 )
 KINDS: dict[Kind, tuple[str, ...]] = {
     "stock": ("Cổ phiếu", "CP", "share", "equity", "s", "ST"),
@@ -183,6 +185,7 @@ def _instrument(row: Row, prices: Prices, market: str | None) -> Instrument:
         row.get("issuer_accounts", _accounts) or (),
         listed,
         delisted,
+        row.get("isin", _isin) or "",
     )
 
 
@@ -237,12 +240,21 @@ def _accounts(cell: Cell) -> tuple[str, ...]:
     return tuple(map(normal_account, accounts))
 
 
+def _isin(cell: Cell) -> str:
+    if fault := isin_fault(isin := str(cell).upper()):
+        raise ValueError(fault)
+    return isin
+
+
 def _check_repeats(found: list[tuple[Row, Instrument]]) -> None:
     first_rows: dict[str, Row] = {}
+    isin_rows: dict[str, Row] = {}
     for row, instrument in found:
         first = first_rows.setdefault(instrument.symbol, row)
         if instrument.symbol and first is not row:
             row.fault("symbol", f"{instrument.symbol} is already on {first.place}; keep one")
+        elif instrument.isin and (first := isin_rows.setdefault(instrument.isin, row)) is not row:
+            row.fault("isin", f"{instrument.isin} is already on {first.place}; give each its own")
 
 
 def _check_underlyings(found: list[tuple[Row, Instrument]]) -> None:

@@ -126,6 +126,9 @@ def _fault_in(state: State, instrument: Instrument) -> str | None:
     symbol, warrant = instrument.symbol, instrument.warrant
     if symbol in state.securities:
         return f"{symbol} is already listed; choose another symbol"
+    for other in state.securities.values() if instrument.isin else ():
+        if other.instrument.isin == instrument.isin and other.standing != "expired":
+            return f"{instrument.isin} is the ISIN of {other.symbol}; give {symbol} its own"
     if fault := _market_fault(state, instrument.market):
         return fault
     if instrument.kind not in state.markets[instrument.market].rulebook.kinds:
