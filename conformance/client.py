@@ -37,8 +37,18 @@ class Order:
 
     @property
     def fills(self) -> list[tuple[int, int]]:
-        """The quantity and price of each."""
-        return [(r.last_quantity, r.last_price) for r in self.reports if r.outcome == "filled"]
+        """The quantity and price of each that stands, after any busts and corrections."""
+        standing: list[tuple[set[str], int, int]] = []  # each with the ExecIDs that it has had
+        for report in self.reports:
+            exec_id, earlier = report.get("ExecID"), report.get("ExecRefID")
+            terms = report.last_quantity, report.last_price
+            if report.outcome == "filled":
+                standing.append(({exec_id}, *terms))
+            elif report.outcome == "corrected":
+                standing = [({*f[0], exec_id}, *terms) if earlier in f[0] else f for f in standing]
+            elif report.outcome == "busted":
+                standing = [fill for fill in standing if earlier not in fill[0]]
+        return [(quantity, price) for _, quantity, price in standing]
 
     @property
     def filled(self) -> int:

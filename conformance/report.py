@@ -26,14 +26,18 @@ _BY_EXEC_TYPE = {
     "8": "refused",
     "C": "expired",
     "D": "repriced",
+    "G": "corrected",
+    "H": "busted",
 }
+_BY_EXEC_TRANS_TYPE = {"1": "busted", "2": "corrected"}  # in FIX 4.2
 _BY_TRADE_REPORT_TYPE = {"1": "proposed", "3": "declined", "6": "withdrawn"}
-_DEAL_BY_EXEC_TYPE = {"F": "executed", "C": "lapsed"}
+_DEAL_BY_EXEC_TYPE = {"F": "executed", "C": "lapsed", "G": "corrected", "H": "busted"}
 OUTCOMES = tuple(
     dict.fromkeys(
         (*_BY_EXEC_TYPE.values(), *_BY_TRADE_REPORT_TYPE.values(), *_DEAL_BY_EXEC_TYPE.values())
     )
 )
+SIZED = ("filled", "executed", "proposed", "busted", "corrected")  # with a quantity and a price
 GARBLED = "garbled"  # the name of bytes that are no message
 _CODE = re.compile(r"([A-Z][A-Z_]+): ")
 _ENVELOPE = frozenset(
@@ -85,7 +89,8 @@ class Report:
         found = None
         if msg_type == EXECUTION_REPORT:
             is_status = exec_type == "I" or self.get(tag.EXEC_TRANS_TYPE) == "3"
-            found = None if is_status else _BY_EXEC_TYPE.get(exec_type)
+            changed = _BY_EXEC_TRANS_TYPE.get(self.get(tag.EXEC_TRANS_TYPE))
+            found = None if is_status else changed or _BY_EXEC_TYPE.get(exec_type)
         elif msg_type in (CANCEL_REJECT, BUSINESS_REJECT, REJECT):
             found = "refused"
         elif msg_type == TRADE_CAPTURE_ACK:
@@ -156,7 +161,7 @@ class Report:
     def summary(self) -> str:
         """The outcome and its figures, in the words of a scenario."""
         outcome = self.outcome
-        if outcome in ("filled", "executed", "proposed"):
+        if outcome in SIZED:
             return f"{outcome} {self.last_quantity} at {self.last_price}"
         if outcome == "repriced":
             return f"{outcome} at {self.price}"

@@ -6,23 +6,24 @@ from functools import partial
 from typing import Any
 
 import msgspec
-from msgspec.inspect import DateType, FloatType, IntType, StrType, Type, UnionType, type_info
 
 from ...config.errors import suggest
 from ...core import commands
-from ...gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
+from ...gateway.sessions.faults import Fault, FaultError
 from ...gateway.wire import tags as tag
 from ...gateway.wire.message import SOH
 from ...rules.order import Side
 from ...rules.refusal import Code
 from ...rules.times import format_time, parse_time
-from ...server.controls.control import Control, submit
+from ...server.controls.control import submit
+from ...server.controls.sessions import KINDS, REJECT
 from ...server.controls.table import CONTROLS
-from ...server.runtime import Server
-from ..report import GARBLED, OUTCOMES
+from ..report import GARBLED, OUTCOMES, SIZED
 from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
 from . import steps
+from .control_steps import control_step, date_in, read_levels, read_whole, reject_step
+from .party import OPERATOR
 from .steps import Expect, Request, Step, Written
 from .words import ARROW, COMMA, Value, Words
 
@@ -60,7 +61,7 @@ class Grammar:
             "bids": lambda words: _book(words, "buy"),
             "asks": lambda words: _book(words, "sell"),
             "status": _status,
-            **{control.name: partial(_control, control) for control in CONTROLS},
+            **{control.name: partial(control_step, control) for control in CONTROLS},
             "fault": self._fault,  # it names a party, not a CompID
             "operator": _any_command,
         }
@@ -89,7 +90,9 @@ class Grammar:
         return steps.MoveClock(words.line, time_ns)
 
     def _fault(self, words: Words) -> Step:
-        party, kind = self._party(words), words.choose("a fault", FAULT_KINDS)
+        party, kind = self._party(words), words.choose("a fault", KINDS)
+        if kind == REJECT:
+            return reject_step(words, party)
         try:
             fault = Fault(kind) if words.at_end else Fault(kind, float(words.number("seconds")))
         except FaultError as error:
@@ -150,7 +153,8 @@ class Grammar:
                 to.append(self._party(words))
             return steps.Advertise(line, party, _name(words, unnamed), _fields(words), terms, to)
         words.choose("the word before the other party", ("to", "from"))
-        other = self._party(words)
+        # It is a party only if the scenario has it do something, or gives it a session.
+        other = words.take("a party") if words.next == OPERATOR else self._party(words)
         account = words.take("their account") if words.skip("account") else ""
         name = _name(words, unnamed)
         return steps.Propose(line, party, name, _fields(words), terms, other, account)
@@ -167,14 +171,7 @@ def read_time(words: Words, today_ns: int) -> int:
 
 
 def read_date(words: Words) -> date:
-    return _date(words, words.take("a date"))
-
-
-def _date(words: Words, written: str) -> date:
-    try:
-        return date.fromisoformat(written)
-    except ValueError:
-        words.line.fail(f"{written!r} is not a date; write it like 2026-12-22")
+    return date_in(words, words.take("a date"))
 
 
 def read_json(words: Words, kind: Any) -> Any:
@@ -242,9 +239,9 @@ def _expectation(words: Words, party: str, name: str) -> Expect:
     words.skip(words.next.lower())
     fields: Written = []
     code = ""
-    if outcome in ("filled", "executed", "proposed") and read_number(words.next):
+    if outcome in SIZED and read_number(words.next):
         fields.append((tag.LAST_QTY, Value(words.number("a quantity"))))
-    if outcome in ("filled", "executed", "proposed", "repriced") and words.skip("at", "@"):
+    if outcome in (*SIZED, "repriced") and words.skip("at", "@"):
         price_tag = tag.PRICE if outcome == "repriced" else tag.LAST_PX
         fields.append((price_tag, Value(words.number("a price"))))
     if outcome in ("refused", "cancelled") and not words.at_end and "=" not in words.next:
@@ -255,14 +252,7 @@ def _expectation(words: Words, party: str, name: str) -> Expect:
 
 def _book(words: Words, side: Side) -> Step:
     symbol = words.take("a symbol")
-    levels: list[tuple[int, int]] = []
-    more = not words.skip("none")
-    while more:
-        quantity = _whole(words, words.take("a quantity, or none"))
-        words.need("at")
-        levels.append((quantity, _whole(words, words.take("a price"))))
-        more = words.skip(COMMA)
-    return steps.CheckBook(words.line, symbol, side, levels)
+    return steps.CheckBook(words.line, symbol, side, read_levels(words, read_whole))
 
 
 def _status(words: Words) -> Step:
@@ -272,45 +262,6 @@ def _status(words: Words) -> Step:
     return steps.CheckStatus(words.line, symbol, values)
 
 
-def _whole(words: Words, written: str) -> int:
-    if not (digits := read_number(written) or "").isdigit():
-        words.line.fail(f"{written!r} is not a whole number; write it like 25000")
-    return int(digits)
-
-
-def _control(control: Control[...], words: Words) -> Step:
-    """The request's fields in their order, and then any others as name=value."""
-    values: dict[str, object] = {}
-    types = {field.name: type_info(field.type) for field in control.fields}
-    for field in control.fields:
-        if field.required or not (words.at_end or "=" in words.next.partition('"')[0]):
-            written = words.take(f"a {field.name}" if field.type is not date else "a date")
-            values[field.name] = _value(words, field.name, types.pop(field.name), written)
-    for name, written in words.options(types).items():
-        values[name] = _value(words, name, types[name], written)
-    return _operate(words, partial(control.run, values=values))
-
-
-def _value(words: Words, name: str, kind: Type, written: str) -> object:
-    """Only its form is checked here. The control checks the rest, which a scenario may expect."""
-    kinds = kind.types if isinstance(kind, UnionType) else (kind,)
-    if not any(isinstance(each, StrType) for each in kinds):
-        if isinstance(kinds[0], IntType):
-            return _whole(words, written[:30])
-        if isinstance(kinds[0], DateType):
-            return _date(words, written)
-        if isinstance(kinds[0], FloatType):
-            number = read_number(written.removesuffix("%"))
-            return number or words.line.fail(f"{written!r} is not a {name}; write it like 2.5")
-    return written.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
-
-
 def _any_command(words: Words) -> Step:
-    return steps.Operate(words.line, partial(submit, command=read_json(words, commands.Command)))
-
-
-def _operate(words: Words, work: Callable[[Server], object]) -> Step:
-    if not words.skip(ARROW):
-        return steps.Operate(words.line, work)
-    words.need("refused")
-    return steps.Operate(words.line, work, words.choose("a refusal code", tuple(Code)))
+    command = read_json(words, commands.Command)
+    return steps.Operate(words.line, lambda server, _: submit(server, command), {})

@@ -20,6 +20,7 @@ from ...gateway.wire.versions import (
 )
 from ...journal.text import readable
 from ...rules.times import SECOND_NS
+from ...server.controls.answers import OPERATORS_ACCOUNT
 from .. import requests
 from ..following import FollowedOrder, Follower
 from ..initiator import Initiator, Login
@@ -30,6 +31,7 @@ from . import steps
 from .steps import Role
 from .words import Value
 
+OPERATOR = "OPERATOR"  # as the other side of a deal
 ABSENT = Value("absent")
 _NOW = re.compile(r"now([+-][0-9]{1,9})?")
 _ANSWERS = {"accepts": ACCEPT, "declines": DECLINE, "withdraws": WITHDRAW}
@@ -85,6 +87,10 @@ class Party:
             and readable(self._ids.get(name, "")) == order.state.cl_ord_id
         }
 
+    def order_id(self, name: str) -> str:
+        """Empty unless it has an order of that name."""
+        return (self._orders[name].state or Report([])).order_id if name in self._ids else ""
+
     def send(self, step: steps.Request) -> None:
         msg_type, fields, offered = self._build(step)
         changes = [(number, self.resolve(number, value)) for number, value in step.fields]
@@ -115,7 +121,7 @@ class Party:
             if text.startswith("@") and text[1:] in self._company.deals:
                 return self._company.deals[text[1:]].deal_id
             if text.startswith("@") and text[1:] in self._ids:
-                return (self._orders[text[1:]].state or Report([])).order_id
+                return self.order_id(text[1:])
             text = code_of(number, text)
         return as_bytes(self._company.prefix + text if number in _PREFIXED and text else text)
 
@@ -212,13 +218,12 @@ class Party:
             readers = [company.parties[name].session.login.comp_id for name in step.to]
             return IOI, requests.advertisement(own_id, step.terms, readers), None
         if isinstance(step, steps.Propose):
-            other, terms = (
-                company.parties[step.counterparty],
-                replace(step.terms, account=self.account),
-            )
-            deal = Deal(terms, step.their_account or other.account, own_id)
+            other = company.parties.get(step.counterparty)
+            terms = replace(step.terms, account=self.account)
+            account = step.their_account or (other.account if other else OPERATORS_ACCOUNT)
+            deal = Deal(terms, account, own_id)
             company.deals.setdefault(step.name, deal)
-            them = (other.session.login.comp_id, deal.their_account)
+            them = (other.session.login.comp_id if other else OPERATOR, account)
             return TRADE_CAPTURE_REPORT, requests.deal(own_id, SUBMIT, "", terms, them), deal
         assert isinstance(step, steps.Answer)
         deal = company.deals.get(step.name) or Deal(company.unknown, self.account, own_id)

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
+from typing import Any
 
 from ...gateway.wire.versions import TRADE_CAPTURE_REPORT
 from ...rules.refusal import Code
 from ...server.controls.control import ControlError
+from ...server.controls.deals import DealAnswer
 from ...server.controls.sessions import fault
-from ...server.runtime import Server
 from ...server.sequencer import ClockError
 from ..embedded import Embedded
 from ..initiator import Initiator, Login
@@ -17,7 +18,8 @@ from ..link import ClientError
 from ..requests import Terms
 from . import enquiries, matching, steps
 from .matching import Mismatch, Row
-from .party import Company, Party
+from .names import resolved
+from .party import Company, Deal, Party
 from .steps import Scenario, Step
 from .words import Line
 
@@ -118,10 +120,35 @@ class Play:
             if isinstance(step, steps.MoveClock):
                 exchange.move_clock(step.time_ns)
             elif isinstance(step, steps.Operate):
-                exchange.call(lambda: _check_outcome(step, exchange.server))
+                self._use_control(step, exchange)
         except (ClockError, ControlError) as error:
             raise Mismatch(str(error)) from None
         self._is_collected = False
+
+    def _use_control(self, step: steps.Operate, exchange: Embedded) -> None:
+        def work() -> Any:
+            values = resolved(step.values, self.company, exchange.server.sequencer.exchange)
+            return step.work(exchange.server, values)
+
+        code, text = "", "none"
+        try:
+            answer = exchange.call(work)
+            if step.name:
+                self._name_deal(step, answer)
+        except ControlError as error:
+            code = error.refusal.code if error.refusal else Code.INVALID_COMMAND
+            text = str(error) if error.refusal else f"{code}: {error}"
+        if step.refusal != code:
+            row = Row("refusal", step.refusal or "none", text, False)
+            raise Mismatch("\n".join(["the operator's command", *matching.table([row])]))
+
+    def _name_deal(self, step: steps.Operate, deal: DealAnswer) -> None:
+        """So that the counterparty can answer it, with its own account unless given one."""
+        side, comp_id = deal["started_by"], deal["counterparty"]
+        own = (p.account for p in self.parties.values() if p.session.login.comp_id == comp_id)
+        account = str(step.values.get("their_account") or next(own, ""))
+        terms = Terms(side, str(deal["quantity"]), deal["symbol"], "LO", str(deal["price"]), "")
+        self.company.deals[step.name] = Deal(terms, account, "", str(deal["deal_id"]))
 
     def _change_connection(self, party: Party, change: str) -> None:
         if change == "connects":
@@ -185,15 +212,3 @@ class Play:
             self._collect()
         for party in self.parties.values():
             matching.check_nothing_unread(party)
-
-
-def _check_outcome(step: steps.Operate, server: Server) -> None:
-    code, text = "", "none"
-    try:
-        step.work(server)
-    except ControlError as error:
-        code = error.refusal.code if error.refusal else Code.INVALID_COMMAND
-        text = str(error) if error.refusal else f"{code}: {error}"
-    if step.refusal != code:
-        row = Row("refusal", step.refusal or "none", text, False)
-        raise Mismatch("\n".join(["the operator's command", *matching.table([row])]))

@@ -113,7 +113,7 @@ def _check_names(found: list[Step]) -> None:
     """A misspelt name would otherwise look like a report that never came."""
     names: dict[str, None] = {}
     for step in found:
-        if isinstance(step, steps.Request):
+        if isinstance(step, steps.Request | steps.Operate) and step.name:
             names[step.name] = None
         elif isinstance(step, steps.Expect) and step.name and step.name not in names:
             given = [name for name in names if not name.startswith("line-")]

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import msgspec
-
 from ...config.settings import SessionSettings
 from ...core import commands, events
 from ...core.commands import Command, Party, Step
@@ -15,9 +13,11 @@ from ...gateway.wire.fields import split_fields
 from ...journal.reader import kind_of, orders_in
 from ...rules.accounts import investor_of
 from ...rules.order import Investor
-from ...server.controls.answers import action_id
+from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION
 from ..requests import default_account
 from ..vocabulary import field_name, message_names
+from .party import OPERATOR
+from .recorded_controls import control_line, is_operators_deal, laying_of
 from .words import quote
 
 _Outcome = tuple[str, str, str]  # a session, the name of its order or deal, and what it gets
@@ -43,7 +43,7 @@ class Happening:
 
     @property
     def session(self) -> str:
-        return next(iter(sessions_in(self.step.command)), "")
+        return next(iter(_sessions_in(self.step.command)), "")
 
     @property
     def request_id(self) -> str:
@@ -51,7 +51,14 @@ class Happening:
         return next(filter(None, (getattr(self.step.command, name, "") for name in names)), "")
 
 
-def sessions_in(command: Command) -> tuple[str, ...]:
+def parties_in(command: Command) -> Iterator[str]:
+    """Of its sessions, those that a scenario plays. The operator's controls need none."""
+    is_deal = isinstance(command, commands.ProposeDeal) or is_operators_deal(command)
+    operators = CONSOLE_SESSION if is_deal else BOOK_SESSION
+    return (session for session in _sessions_in(command) if session != operators)
+
+
+def _sessions_in(command: Command) -> tuple[str, ...]:
     """The sender, then any session that the command is rightly addressed to."""
     if isinstance(command, commands.ProposeDeal):
         other = () if command.defect else (command.counterparty.session,)
@@ -65,14 +72,19 @@ def sessions_in(command: Command) -> tuple[str, ...]:
 
 
 class StepRecorder:
-    def __init__(self, parties: dict[str, str], sessions: dict[str, SessionSettings]) -> None:
+    def __init__(
+        self, parties: dict[str, str], sessions: dict[str, SessionSettings], trades_before: int
+    ) -> None:
+        self._trades_before = trades_before
         self._parties, self._sessions = parties, sessions
         self._deals: dict[str, bool] = {}  # by name: whether its proposal is told in words
 
     def lines(self, happening: Happening) -> Iterator[str]:
         session, name = happening.session, _name(happening)
         outcomes = [each for event in happening.events for each in self._outcomes(event, name)]
-        if happening.request_id:
+        outcomes = [each for each in outcomes if each[0] in self._parties]
+        command = happening.step.command
+        if happening.request_id and not (laying_of(command) or is_operators_deal(command)):
             request = self._in_words(happening, name) or self._as_sent(happening, name)
             if not request:
                 yield f"# A malformed {kind_of(happening.step.command)} was refused here."
@@ -80,8 +92,10 @@ class StepRecorder:
             own = ", ".join(text for *subject, text in outcomes if subject == [session, name])
             outcomes = [each for each in outcomes if each[:2] != (session, name)]
             yield f"{self._parties[session]} {request}" + (f" -> {own}" if own else "")
-        elif not isinstance(happening.step.command, _UNSAID) and not _is_refused(happening):
-            yield _as_operator(happening.step.command)
+        elif not isinstance(command, _UNSAID) and not _is_refused(happening):
+            if isinstance(command, commands.ProposeDeal):
+                self._deals[name] = True
+            yield control_line(command, happening.events, self._parties, self._trades_before)
         for reader, subject, text in outcomes:
             yield " ".join(filter(None, (self._parties[reader], "gets", subject, text)))
 
@@ -101,9 +115,7 @@ class StepRecorder:
             own, other = command.party, command.counterparty
             self._deals[name] = _is_plain(own) and _is_plain(other)
             if self._deals[name]:
-                them = (
-                    f"{'to' if command.side == 'sell' else 'from'} {self._parties[other.session]}"
-                )
+                them = f"{'to' if command.side == 'sell' else 'from'} {self._counterparty(other)}"
                 terms = f"{command.quantity} {quote(command.symbol)} at {command.price}"
                 accounts = f"account {quote(other.account)} as {name} Account={quote(own.account)}"
                 return f"proposes {command.side}ing {terms} {them} {accounts} {own_id}"
@@ -114,6 +126,9 @@ class StepRecorder:
         if isinstance(command, commands.WithdrawDeal) and self._deals.get(name):
             return f"withdraws {name} {own_id}"
         return ""
+
+    def _counterparty(self, party: Party) -> str:
+        return OPERATOR if party.session == CONSOLE_SESSION else self._parties[party.session]
 
     def _change(
         self, command: commands.CancelOrder | commands.ReplaceOrder, event: object, name: str
@@ -160,20 +175,12 @@ class StepRecorder:
         return " ".join(words)
 
     def _outcomes(self, event: object, name: str) -> Iterator[_Outcome]:
-        if isinstance(
-            event, events.ChangeRefused | events.DealRefused | events.AdvertisementRefused
-        ):
+        if getattr(event, "deal", None) or isinstance(event, events.DealRefused):
+            yield from (each for each in _deal_outcomes(event, name) if each[0] != CONSOLE_SESSION)
+        elif isinstance(event, events.ChangeRefused | events.AdvertisementRefused):
             yield event.session, name, f"refused {event.refusal.code}"
         elif isinstance(event, events.MassCancelled):
             yield event.session, name, f"OrderMassCancelReport TotalAffectedOrders={event.count}"
-        elif isinstance(event, events.DealProposed | events.DealExecuted | events.DealEnded):
-            deal, status = event.deal, event.deal.status
-            terms = f" {deal.quantity} at {deal.price}" if status in ("open", "executed") else ""
-            first, other = (
-                ("accepted", "proposed") if status == "open" else (status + terms, status)
-            )
-            yield deal.first_party.session, f"deal-{deal.deal_id}", first
-            yield deal.counterparty.session, f"deal-{deal.deal_id}", other + terms
         elif isinstance(event, events.Advertised):
             offer = event.advertisement
             everyone = (s for s, each in self._sessions.items() if each.version != "FIX.4.2")
@@ -187,11 +194,27 @@ class StepRecorder:
             for order in orders_in(event):
                 if isinstance(event, events.Trade):
                     text = f"filled {event.quantity} at {event.price}"
+                elif isinstance(event, events.TradeChanged):
+                    text = f"{event.status} {event.quantity} at {event.price}"
                 elif isinstance(event, events.Rejected):
                     text = f"refused {event.refusal.code}"
                 else:
                     text = _PLAIN_OUTCOMES.get(type(event)) or f"repriced at {order.price}"
                 yield order.session, quote(order.cl_ord_id), text
+
+
+def _deal_outcomes(event: object, name: str) -> Iterator[_Outcome]:
+    if isinstance(event, events.DealRefused):
+        yield event.session, name, f"refused {event.refusal.code}"
+    elif isinstance(event, events.TradeChanged) and (deal := event.deal):
+        for party in (deal.first_party, deal.counterparty):
+            yield party.session, f"deal-{deal.deal_id}", event.status
+    elif isinstance(event, events.DealProposed | events.DealExecuted | events.DealEnded):
+        deal, status = event.deal, event.deal.status
+        terms = f" {deal.quantity} at {deal.price}" if status in ("open", "executed") else ""
+        first, other = ("accepted", "proposed") if status == "open" else (status + terms, status)
+        yield deal.first_party.session, f"deal-{deal.deal_id}", first
+        yield deal.counterparty.session, f"deal-{deal.deal_id}", other + terms
 
 
 def _name(happening: Happening) -> str:
@@ -207,17 +230,3 @@ def _is_refused(happening: Happening) -> bool:
 
 def _is_plain(party: Party) -> bool:
     return party.investor == investor_of(party.account)
-
-
-def _as_operator(command: Command) -> str:
-    if isinstance(command, commands.Halt | commands.Resume):
-        return f"{kind_of(command)} {quote(command.symbol)}"
-    if isinstance(command, commands.Delist):
-        return f"delist {quote(command.symbol)} {command.effective}"
-    if isinstance(command, commands.WithdrawAction):
-        return f"withdraw_action {quote(action_id(command.action))}"
-    if isinstance(command, commands.Override):
-        reference = f" reference={command.reference}" if command.reference else ""
-        band = f" band={command.band:f}%" if command.band else ""
-        return f"override {quote(command.symbol)}{reference}{band}"
-    return f"operator {msgspec.json.encode(command).decode()}"

@@ -18,12 +18,14 @@ from ...gateway.wire.fields import first_values
 from ...gateway.wire.message import to_wire
 from ...journal.entries import Received, Run
 from ...journal.layout import JournalError
-from ...journal.reader import EVENT_TYPES, read_journal
+from ...journal.reader import EVENT_TYPES, orders_in, read_journal
 from ...journal.text import printable
 from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
+from ...server.controls.answers import BOOK_SESSION
 from .grammar import Grammar
-from .recorded_steps import Happening, StepRecorder, sessions_in
+from .recorded_controls import laying_of
+from .recorded_steps import Happening, StepRecorder, parties_in
 from .stage import KEYWORDS, Stage
 from .words import Line, Words, quote
 
@@ -46,7 +48,7 @@ def recorded_lines(data: Path) -> Iterator[str]:
     first = happenings[0].step if happenings else None
     if first is None or not isinstance(first.command, commands.Configure):
         raise JournalError(f"{data}: the journal is empty; record it once the exchange has run")
-    names = dict.fromkeys(name for each in happenings for name in sessions_in(each.step.command))
+    names = dict.fromkeys(name for each in happenings for name in parties_in(each.step.command))
     parties = {name: _party_name(name, number) for number, name in enumerate(names, 1)}
     sessions = {name: _session(name, party, configured) for name, party in parties.items()}
 
@@ -60,7 +62,10 @@ def recorded_lines(data: Path) -> Iterator[str]:
         comp_id = f" comp_id={quote(settings.comp_id)}" if settings.comp_id != parties[name] else ""
         yield f"session {parties[name]}{comp_id} version={settings.version}{member}"
     yield ""
-    recorder, shown = StepRecorder(parties, sessions), _second(first.time_ns)
+    recorder, shown = (
+        StepRecorder(parties, sessions, first.command.after_trade_id),
+        _second(first.time_ns),
+    )
     for happening in happenings[1:]:
         lines, now = list(recorder.lines(happening)), _second(happening.step.time_ns)
         if lines and now != shown:
@@ -81,6 +86,10 @@ def _read(data: Path) -> tuple[list[Happening], dict[object, dict[str, object]]]
             if request_id := next(filter(None, map(fields.get, _REQUEST_IDS)), None):
                 waiting[entry.session, request_id] = entry.raw
         elif isinstance(entry, Step):
+            if (laying := laying_of(entry.command)) and happenings:
+                _drop_clearing(happenings, entry)
+                if laying_of(happenings[-1].step.command) == laying:
+                    continue  # a whole book is one step of the scenario
             happenings.append(happening := Happening(entry))
             happening.raw = waiting.pop((happening.session, happening.request_id), b"")
         elif isinstance(entry, Run) and entry.settings:
@@ -89,6 +98,17 @@ def _read(data: Path) -> tuple[list[Happening], dict[object, dict[str, object]]]
         elif type(entry) in EVENT_TYPES:
             happenings[-1].events.append(entry)
     return happenings, configured
+
+
+def _drop_clearing(happenings: list[Happening], step: Step) -> None:
+    """Laying a book cancels the one before by itself."""
+    symbol: str = getattr(step.command, "symbol", "")
+    while isinstance(happenings[-1].step.command, commands.ForceCancel):
+        orders = [order for event in happenings[-1].events for order in orders_in(event)]
+        is_own = [(order.session, order.symbol) for order in orders] == [(BOOK_SESSION, symbol)]
+        if not is_own:
+            return
+        happenings.pop()
 
 
 def _party_name(session: str, number: int) -> str:

@@ -13,6 +13,15 @@ from ..requests import Terms
 from .words import Line, Value
 
 Written = list[tuple[int, Value]]  # FIX fields as a scenario gives them
+Values = dict[str, object]  # a control's arguments
+
+
+@dataclass(frozen=True)
+class Name:
+    """An argument that is known only as the scenario runs."""
+
+    kind: str  # party, order, deal or trade
+    text: str
 
 
 @dataclass(frozen=True)
@@ -27,8 +36,10 @@ class MoveClock(Step):
 
 @dataclass(frozen=True)
 class Operate(Step):
-    work: Callable[[Server], object]  # raises `ControlError`
+    work: Callable[[Server, Values], object]  # raises `ControlError`
+    values: Values
     refusal: str = ""  # the code that it must be refused with
+    name: str = ""  # of the deal that it proposes
 
 
 @dataclass(frozen=True)

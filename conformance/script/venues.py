@@ -110,6 +110,8 @@ class OtherVenue:
                 return "it moves the clock"
             if isinstance(step, steps.Operate | steps.InjectFault):
                 return "it acts as the exchange's operator"
+            if isinstance(step, steps.Propose) and step.counterparty not in scenario.roles:
+                return "it deals with the exchange's operator"
             is_deal = isinstance(step, steps.Propose | steps.Advertise)
             if is_deal and self.address.version == "FIX.4.2":
                 return "it negotiates, which FIX 4.2 cannot"

@@ -78,7 +78,7 @@ def place_order(server: Server, ticket: Ticket) -> OrderAnswer:
 def cancel_order(server: Server, request: Cancellation) -> OrderAnswer:
     """Cancels anybody's order in any phase, but the ticket's own only as the rules allow."""
     exchange = server.sequencer.exchange
-    order = _find(exchange, request.id)
+    order = find_order(exchange, request.id)
     if order.session == CONSOLE_SESSION:
         command = CancelOrder(CONSOLE_SESSION, f"web-{exchange.sequence + 1}", order.cl_ord_id)
     else:
@@ -90,7 +90,7 @@ def cancel_order(server: Server, request: Cancellation) -> OrderAnswer:
 @control("/api/orders/{id}/fill", Fill)
 def fill_order(server: Server, request: Fill) -> FilledOrder:
     """Fills a live order out of turn: by default all that is left, at its price or the last."""
-    order = _find(server.sequencer.exchange, request.id)
+    order = find_order(server.sequencer.exchange, request.id)
     price = None if request.price is None else read_price(request.price, order.scale)
     party = Party(FILLS_SESSION, OPERATORS_ACCOUNT, "P")
     events = _submit_for(order, server, ForceFill(order.order_id, party, request.quantity, price))
@@ -98,7 +98,8 @@ def fill_order(server: Server, request: Fill) -> FilledOrder:
     return {**describe_order(order), "trade_id": trade.trade_id}
 
 
-def _find(exchange: Exchange, name: int | str) -> Order:
+def find_order(exchange: Exchange, name: int | str) -> Order:
+    """By its OrderID, or the ClOrdID of one of the operator's own. Raises `ControlError`."""
     blotter, written = exchange.blotter, str(name)
     if written.isascii() and written.isdecimal() and len(written) < 20:
         order = blotter.by_id(int(written))
