@@ -8,10 +8,10 @@ from vnxsim.core.commands import Party, Setup, Step
 from vnxsim.core.exchange import Exchange
 from vnxsim.core.revisions import REVISION
 from vnxsim.rules.accounts import investor_of
-from vnxsim.rules.instrument import Instrument, Warrant
+from vnxsim.rules.instrument import Future, Instrument, Warrant
 from vnxsim.rules.times import parse_time
 
-from .random_flow import shipped
+from .random_flow import OPERATOR, shipped, through_a_snapshot
 
 MONDAY = date(2026, 12, 21)
 BUYER, SELLER, FOREIGNER, OTHER_FOREIGNER = "001C000001", "002C000002", "001F000003", "002F000004"
@@ -28,6 +28,12 @@ def warrant(reference=1_000, ratio="4", *, strike=None, maturity=None, issue=Non
     """CAAA, on AAA."""
     terms["warrant"] = Warrant("AAA", Decimal(ratio), strike, maturity, issue)
     return stock(reference, "CAAA", kind="warrant", **terms)
+
+
+def future(reference=10_000, maturity=date(2027, 1, 21), symbol="41I1H1000", **terms):
+    """On VN30. Its prices are tenths of a point."""
+    terms["future"] = Future("VN30", maturity)
+    return stock(reference, symbol, "DERIVATIVES", kind="future", **terms)
 
 
 class Outcome(list):
@@ -55,14 +61,16 @@ class Outcome(list):
 class Floor:
     """Commands go to the last instrument given, unless they name a symbol."""
 
-    def __init__(self, rulebook, *instruments, at="10:00", day=MONDAY, actions=(), holidays=()):
+    def __init__(
+        self, rulebook, *instruments, at="10:00", day=MONDAY, actions=(), holidays=(), indices=()
+    ):
         instruments = instruments or (stock(),)
         if isinstance(rulebook, str):
             rulebook = shipped(rulebook)
         markets = rulebook if isinstance(rulebook, dict) else {"HOSE": rulebook}
         self.exchange, self.symbol = Exchange(), instruments[-1].symbol
         self.time_ns = parse_time(f"{day}T{at}")
-        setup = Setup(markets, instruments, tuple(actions), tuple(holidays))
+        setup = Setup(markets, instruments, tuple(actions), tuple(holidays), tuple(indices))
         self.opening = self.do(commands.Configure(setup, REVISION))
 
     @property
@@ -143,6 +151,19 @@ class Floor:
         """Propose and accept."""
         proposal = self.propose(*terms, **more)
         return proposal if proposal.refusal else self.answer(proposal)
+
+    def fill(self, order, quantity=None, price=None):
+        return self.do(commands.ForceFill(order.order_id, OPERATOR, quantity, price))
+
+    def bust(self, trade_id=None):
+        """By default the latest trade."""
+        return self.do(commands.BustTrade(trade_id or self.exchange.last_trade_id))
+
+    def correct(self, price, trade_id=None):
+        return self.do(commands.CorrectTrade(trade_id or self.exchange.last_trade_id, price))
+
+    def restart(self):
+        self.exchange = through_a_snapshot(self.exchange)
 
     def advertise(self, quantity, price, name=None, **more):
         terms = (self.symbol, "sell", quantity, price)

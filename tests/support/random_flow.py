@@ -9,16 +9,20 @@ from decimal import Decimal
 from functools import cache
 from random import Random
 
+import msgspec
 from msgspec.structs import replace
 
 from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.core import commands
 from vnxsim.core.commands import Party, Setup, Step
 from vnxsim.core.exchange import Exchange
+from vnxsim.core.image import Image, capture, restore
 from vnxsim.core.revisions import REVISION
 from vnxsim.rules.accounts import investor_of
-from vnxsim.rules.instrument import Action, Instrument, Issue, Warrant
+from vnxsim.rules.indices import Index
+from vnxsim.rules.instrument import Action, Future, Instrument, Issue, Warrant
 from vnxsim.rules.refusal import Code, Refusal
+from vnxsim.rules.rulebook import Era
 from vnxsim.rules.times import SECOND_NS, parse_time
 
 RULEBOOKS = (
@@ -31,6 +35,8 @@ RULEBOOKS = (
     "upcom-2013",
     "upcom-2025",
 )
+ALL_MARKETS = "all markets"  # in place of a rulebook: `four_markets`, with indices and futures
+OPERATOR = Party("web console", "000P000000", "P")
 SESSIONS = ("BROKER1", "BROKER2", "BROKER3")
 START = "2026-12-21T07:30:00"
 ORDER_TYPES = ("LO", "ATO", "ATC", "MTL", "MOK", "MAK", "PLO")
@@ -43,8 +49,59 @@ def shipped(name):
     return load_rulebook(name).rulebook
 
 
+def through_a_snapshot(exchange):
+    return restore(msgspec.json.decode(msgspec.json.encode(capture(exchange)), type=Image))
+
+
+def four_markets():
+    names = ("hose-2025", "hnx-2025", "upcom-2025", "derivatives-2025")
+    return dict(zip(("HOSE", "HNX", "UPCOM", "DERIVATIVES"), map(shipped, names), strict=True))
+
+
+def _all_markets_setup():
+    """Within ten days: a listing, a delisting, a transfer, new shares, new rules and an expiry."""
+
+    def share(symbol, market, reference, shares, **terms):
+        return Instrument(symbol, market, reference, shares=shares, **terms)
+
+    def future(symbol, maturity):
+        return Instrument(symbol, "DERIVATIVES", 10_000, "future", future=Future("VN30", maturity))
+
+    def day(number):
+        return date(2026, 12, number)
+
+    instruments = (
+        future("FRONT", day(25)),
+        share("BBB", "HOSE", 49_900, 7_000_001, foreign_room=90_000, free_float=Decimal("0.1355")),
+        future("41I1H1000", date(2027, 1, 21)),
+        share("AAA", "HOSE", 10_000, 90_000_000, foreign_room=2_550),
+        share("NEW", "HOSE", 20_000, 3_000_000, listing_date=day(23)),
+        share("OLD", "HOSE", 8_000, 5_000_000, delisting_date=day(27), status="restricted"),
+        share("MOV", "HNX", 12_300, 4_000_000, foreign_room=5_000, free_float=Decimal("0.42")),
+        share("HNA", "HNX", 30_000, 1_234_567),
+        share("UPA", "UPCOM", 9_000, 2_000_000, foreign_room=3_000),
+    )
+    actions = (
+        Action("BBB", day(22), "cash_dividend", amount=Decimal(1_250)),
+        Action("AAA", day(23), "rights", ratio=Decimal("0.2"), price=8_000),
+        Action("HNA", day(24), "split", ratio=Decimal(3)),
+        Action("MOV", day(28), "transfer", market="HOSE", last_day=day(23)),
+    )
+    indices = (
+        Index("VNINDEX", "HOSE", base=Decimal(100), free_float=False),
+        Index("HNXINDEX", "HNX", base=Decimal("234.56")),
+        Index("VN30", symbols=("AAA", "BBB", "NEW", "OLD", "MOV", "HNA"), cap=Decimal(30)),
+    )
+    markets = four_markets()
+    amendment = Era(day(24), markets["UPCOM"], "the band is 15%")
+    markets["UPCOM"] = replace(shipped("upcom-2013"), eras=(amendment,))
+    return Setup(markets, instruments, actions, (day(25), date(2057, 1, 1)), indices)
+
+
 def flow_setup(rulebook):
     """One market, with an instrument for each special case. `rulebook` is a name or a Rulebook."""
+    if rulebook == ALL_MARKETS:
+        return _all_markets_setup()
 
     def listed(symbol, reference, **terms):
         return Instrument(symbol, "HOSE", reference, **terms)
@@ -70,9 +127,9 @@ def flow_setup(rulebook):
     return Setup({"HOSE": rulebook}, instruments, actions, (date(2026, 12, 25), date(2057, 1, 1)))
 
 
-def run_flow(rulebook, seed, count):
+def run_flow(rulebook, seed, count, flow=None):
     """Yields (exchange, step, events) after each of `count` steps; the first is the Configure."""
-    exchange, flow = Exchange(), RandomFlow(seed)
+    exchange, flow = Exchange(), flow or RandomFlow(seed)
     step = Step(1, parse_time(START), commands.Configure(flow_setup(rulebook), REVISION))
     yield exchange, step, exchange.apply(step)
     for sequence in range(2, count + 1):
@@ -110,6 +167,13 @@ class RandomFlow:
             lambda: commands.Revise(REVISION): 1,
             self._configure: 1,
             lambda: commands.Advance(): 10,
+            self._force_fill: 15,
+            self._force_cancel: 6,
+            self._bust: 15,
+            self._correct: 12,
+            self._refuse_next: 2,
+            self._set_room: 3,
+            self._halt_market: 6,
         }
 
     def next_time_ns(self, exchange):
@@ -283,13 +347,51 @@ class RandomFlow:
         band = self.random.choice((None, None, Decimal(1), Decimal("12.5")))
         return commands.Override(self._symbol(security), reference, band)
 
+    def _force_fill(self):
+        order = self._known_order()
+        if order is None or order.symbol not in self._exchange.securities:
+            return commands.ForceFill(0, OPERATOR)
+        security = self._exchange.securities[order.symbol]
+        quantity = self.random.choice((None, security.rules.lot, self._quantity(security)))
+        price = self.random.choice((None, self._price(security)))
+        return commands.ForceFill(order.order_id, OPERATOR, quantity, price)
+
+    def _force_cancel(self):
+        order = self._known_order()
+        return commands.ForceCancel(order.order_id if order else 0)
+
+    def _trade_id(self):
+        return self._exchange.last_trade_id - self.random.choice((-1, 0, 0, 0, 1, 2, 5, 20))
+
+    def _bust(self):
+        return commands.BustTrade(self._trade_id())
+
+    def _correct(self):
+        trade = self._exchange.blotter.trade(trade_id := self._trade_id())
+        security = self._exchange.securities[trade.symbol] if trade else self._security()
+        return commands.CorrectTrade(trade_id, self._price(security))
+
+    def _refuse_next(self):
+        session, count = self.random.choice(self.sessions), self.random.randint(0, 3)
+        return commands.RefuseNext(session, count, Refusal(Code.OPERATOR, "asked for"))
+
+    def _set_room(self):
+        """Never that of BBB, so that it can be added up."""
+        symbol = self._symbol(self._security()).replace("BBB", "AAA")
+        return commands.SetRoom(symbol, self.random.choice((None, -1, 0, 150, 2_000, 30_000)))
+
+    def _halt_market(self):
+        markets = self._exchange.halted_markets or list(self._exchange.markets)
+        return commands.HaltMarket(self.random.choice(markets), self._chance(0.08))
+
     def _later_day(self):
         return self._exchange.today + timedelta(days=self.random.randint(0, 4))
 
     def _add_instrument(self):
         market = next(iter(self._exchange.markets))
         symbol = f"ADD{self.random.randint(1, 3)}"
-        return commands.AddInstrument(Instrument(symbol, market, 12_000, status="new"))
+        instrument = Instrument(symbol, market, 12_000, status="new", shares=1_000_000)
+        return commands.AddInstrument(instrument)
 
     def _add_action(self):
         kind = self.random.choice(("cash_dividend", "stock_dividend", "rights", "split"))

@@ -1,10 +1,12 @@
-"""One share's round lots for one day, as slowly and plainly as the regulations put it.
+"""One share or future for one day, as slowly and plainly as the regulations put it.
 
 It shares nothing with the product: one list of orders, sorted afresh for every question, and
-auctions that try every price on the board.
+auctions that try every price on the board. Every figure is added up again from the trades that
+stand, so a busted trade is simply not there.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 
 @dataclass
@@ -16,6 +18,17 @@ class SlowOrder:
     price: int | None  # None accepts any price
     foreign: bool
     time: int = 0
+
+
+@dataclass
+class SlowTrade:
+    buy: SlowOrder
+    sell: SlowOrder
+    quantity: int
+    price: int
+    how: str  # continuous, auction, odd, negotiated or forced
+    when: str
+    busted: bool = False
 
 
 def board_prices(reference, band, tick_at):
@@ -31,37 +44,87 @@ class SlowMarket:
     """`era` is 2000, 2012 or 2025: the year of the auction rules. Trades are in `trades`."""
 
     def __init__(self, era, reference, prices, room):
-        self.era, self.reference, self.prices, self.room = era, reference, prices, room
-        self.orders, self.trades, self.clock, self.last = [], [], 0, None
+        self.era, self.reference, self.prices, self.first_room = era, reference, prices, room
+        self.orders, self.trades, self.clock = [], [], 0
+        self.now, self.book_is_open = "00:00", True
+
+    def standing(self, *hows):
+        return [t for t in self.trades if not t.busted and (t.how in hows or not hows)]
+
+    @property
+    def last(self):
+        return next((t.price for t in reversed(self.standing("continuous", "auction"))), None)
+
+    @property
+    def room(self):
+        bought = sum(trade.quantity for trade in self._abroad("buy", "sell"))
+        bids = [order.leaves for order in self.orders if order.foreign and order.side == "buy"]
+        held = sum(bids) if self.era == 2025 and self.book_is_open else 0
+        return self.first_room - bought - held
+
+    @property
+    def room_once_settled(self):
+        return self.room + sum(trade.quantity for trade in self._abroad("sell", "buy"))
+
+    def _abroad(self, side, other):
+        """A deal between two foreigners changes nothing."""
+        trades = [trade for trade in self.standing() if getattr(trade, side).foreign]
+        return [t for t in trades if not (t.how == "negotiated" and getattr(t, other).foreign)]
+
+    def figures(self):
+        """Open, high, low, close, volume and value."""
+        trades = self.standing("continuous", "auction")
+        prices = [trade.price for trade in trades]
+        ends = (prices[0], max(prices), min(prices)) if prices else (None,) * 3
+        volume, value = sum(t.quantity for t in trades), sum(t.quantity * t.price for t in trades)
+        return *ends, self.last or self.reference, volume, value
+
+    def mean(self, since="00:00"):
+        trades = [trade for trade in self.standing("continuous") if trade.when >= since]
+        volume = sum(trade.quantity for trade in trades)
+        return Fraction(sum(t.quantity * t.price for t in trades), volume) if volume else None
+
+    def settlement(self):
+        """A future's daily price, unrounded."""
+        closing = [trade.price for trade in self.standing("auction") if trade.when == "14:45"]
+        return closing[-1] if closing else self.mean("14:00") or self.mean() or self.reference
 
     def enter(self, order, in_auction):
         """Whether the order is accepted."""
-        if order.foreign and order.side == "buy":
-            if self.era == 2025 and order.leaves > self.room:
-                return False
-            if self.era < 2025 and self.room == 0:
-                return False
-            if self.era == 2025:
-                self.room -= order.leaves
+        needed = order.leaves if self.era == 2025 else 1
+        if order.foreign and order.side == "buy" and needed > self.room:
+            return False
         self.orders.append(order)
         self._queue(order, in_auction)
         return True
 
     def cancel(self, order):
-        if self.era == 2025 and order.foreign and order.side == "buy":
-            self.room += order.leaves
         order.leaves = 0
 
     def amend(self, order, leaves, price):
         """In continuous trading. Whether the amendment is accepted."""
-        if self.era == 2025 and order.foreign and order.side == "buy":
-            if leaves - order.leaves > self.room:
-                return False
-            self.room -= leaves - order.leaves
+        holds_room = self.era == 2025 and order.foreign and order.side == "buy"
+        if holds_room and leaves - order.leaves > self.room:
+            return False
         loses_priority = price != order.price or leaves > order.leaves
         order.leaves, order.price = leaves, price
         if loses_priority:
             self._queue(order, in_auction=False)
+        return True
+
+    def set_room(self, room):
+        self.first_room += room - self.room
+        self._cancel_foreign_buys_at_zero()
+
+    def trade_aside(self, buy, sell, quantity, price, how):
+        """Outside the book of round lots. Whether there was room for it."""
+        self._trade(buy, sell, quantity, price, how)
+        if self.room < 0:
+            self.trades.pop()
+            buy.leaves += quantity
+            sell.leaves += quantity
+            return False
+        self._cancel_foreign_buys_at_zero()
         return True
 
     def queue(self, side):
@@ -86,7 +149,8 @@ class SlowMarket:
             if not _accepts(order, resting.price):
                 break
             buy, sell = (order, resting) if order.side == "buy" else (resting, order)
-            self._trade(buy, sell, min(self._may_buy(buy), sell.leaves), resting.price)
+            quantity = min(self._may_buy(buy), sell.leaves)
+            self._trade(buy, sell, quantity, resting.price, "continuous")
             self._cancel_foreign_buys_at_zero()
             last_fill = resting.price
         if order.leaves and order.kind == "MTL" and last_fill:
@@ -98,13 +162,10 @@ class SlowMarket:
     def _may_buy(self, buy):
         return min(buy.leaves, self.room) if buy.foreign and self.era < 2025 else buy.leaves
 
-    def _trade(self, buy, sell, quantity, price):
+    def _trade(self, buy, sell, quantity, price, how):
         buy.leaves -= quantity
         sell.leaves -= quantity
-        if buy.foreign and self.era < 2025:
-            self.room -= quantity
-        self.last = price
-        self.trades.append((buy.name, sell.name, quantity, price))
+        self.trades.append(SlowTrade(buy, sell, quantity, price, how, self.now))
 
     def _cancel_foreign_buys_at_zero(self):
         for order in self.queue("buy"):
@@ -116,16 +177,17 @@ class SlowMarket:
         place = self.prices.index(price) + ticks
         return self.prices[max(0, min(place, len(self.prices) - 1))]
 
-    def auction(self):
+    def auction(self, halted=False):
         if self.era == 2025:
             self._price_at_auction_orders()
-        price = self._auction_price()
+        price = None if halted else self._auction_price()
         while price is not None:
             buys = [o for o in self.queue("buy") if _accepts(o, price)]
             sells = [o for o in self.queue("sell") if _accepts(o, price)]
             if not buys or not sells:
                 break
-            self._trade(buys[0], sells[0], min(self._may_buy(buys[0]), sells[0].leaves), price)
+            quantity = min(self._may_buy(buys[0]), sells[0].leaves)
+            self._trade(buys[0], sells[0], quantity, price, "auction")
             self._cancel_foreign_buys_at_zero()
         for order in self.orders:
             if order.kind in ("ATO", "ATC"):
@@ -168,7 +230,7 @@ class SlowMarket:
         buys = [order for order in self.queue("buy") if _accepts(order, price)]
         domestic = sum(order.leaves for order in buys if not order.foreign)
         foreign = sum(order.leaves for order in buys if order.foreign)
-        demand = domestic + (min(foreign, self.room) if self.era < 2025 else foreign)
+        demand = domestic + (min(foreign, self.room) if foreign and self.era < 2025 else foreign)
         return min(demand, sum(o.leaves for o in self.queue("sell") if _accepts(o, price)))
 
     def _fills(self, side, price):
