@@ -156,7 +156,7 @@ class Pair:
             [trade.buy.name, trade.sell.name, trade.quantity, trade.price]
             for trade in self.slow.trades
         ]
-        if self.floor.security.phase == "closed":
+        if self.floor.security.slot.name == "closed":
             return
         book = self.floor.security.round_lots
         for side, orders in (("buy", book.bids.orders()), ("sell", book.asks.orders())):

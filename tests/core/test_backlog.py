@@ -1,15 +1,19 @@
 """Work that is cut into slices ends as it would have if done at once."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from random import Random
 
 import msgspec
 import pytest
+from msgspec.structs import replace
 
 from support.floor import FOREIGNER, Floor, stock
+from support.random_flow import ALL_MARKETS, START, RandomFlow, flow_setup
 from vnxsim.core import events
-from vnxsim.core.commands import Advance, CancelAll
+from vnxsim.core.commands import Advance, BustTrade, CancelAll, Configure, CorrectTrade, Step
+from vnxsim.core.exchange import Exchange
 from vnxsim.core.image import capture
+from vnxsim.core.revisions import REVISION
 from vnxsim.rules.times import parse_time
 
 SYMBOLS = ("AAA", "BBB", "CCC")
@@ -72,3 +76,52 @@ def test_nothing_trades_against_an_order_whose_mass_cancel_is_under_way():
     assert list(floor.exchange.backlog) == ["AAA", "BBB"]
     drain(floor, Advance(10))
     assert floor.exchange.blotter.live_orders_of("BROKER1") == []
+
+
+def pairs(exchange):
+    """The day's trades by what does not depend on the order in which books are visited."""
+    return sorted(exchange.blotter.trades, key=lambda trade: trade.symbol)
+
+
+def by_subject(history):
+    subjects = defaultdict(list)
+    for event in history:
+        about = getattr(event, "order", None) or getattr(event, "deal", None) or event
+        event = replace(event, trade_id=0) if hasattr(event, "trade_id") else event
+        if not isinstance(event, events.CommandRefused):  # its text may hold a trade id
+            subjects[getattr(about, "symbol", type(event)), type(event)].append(event)
+    return subjects
+
+
+@pytest.mark.parametrize("rulebook", ["hose-2019", "hose-2025", "hnx-2025", ALL_MARKETS])
+def test_a_random_flow_with_commands_between_the_slices_ends_as_the_unsliced_one(rulebook):
+    random, whole, sliced, overtaking = Random(1), Exchange(), Exchange(), 0
+    histories = {whole: [], sliced: []}
+
+    def do(time_ns, command, in_slices):
+        for exchange, each in ((whole, command), (sliced, in_slices)):
+            histories[exchange] += exchange.apply(Step(exchange.sequence + 1, time_ns, each))
+
+    flow, time_ns = RandomFlow(5), parse_time(START)
+    do(time_ns, *[Configure(flow_setup(rulebook), REVISION)] * 2)
+    for _ in range(3_000):
+        time_ns = flow.next_time_ns(whole)
+        if time_ns >= whole.due_ns or random.random() < 0.2:
+            do(time_ns, Advance(), Advance(random.randint(1, 3)))
+        command = in_slices = flow.next_command(whole)
+        overtaking += bool(sliced.backlog)
+        if isinstance(command, CancelAll):
+            in_slices = replace(command, slice=1)
+        elif isinstance(command, BustTrade | CorrectTrade):
+            do(time_ns, Advance(), Advance())
+            same = zip(pairs(whole), pairs(sliced), strict=True)
+            ids = {ours.trade_id: theirs.trade_id for ours, theirs in same}
+            in_slices = replace(command, trade_id=ids.get(command.trade_id, command.trade_id))
+        do(time_ns, command, in_slices)
+    do(time_ns, Advance(), Advance())
+
+    expected, found = map(by_subject, histories.values())
+    for subject in {*expected, *found}:
+        assert found[subject] == expected[subject]
+    assert replace(capture(sliced), trades=[]) == replace(capture(whole), trades=[])
+    assert overtaking > 50
