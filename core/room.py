@@ -23,7 +23,7 @@ def room_held(order: Order, security: Security) -> int:
 
 def return_spent_room(state: State, security: Security) -> None:
     """Give back the room of orders that rest until the close, with no phase left to trade in."""
-    if security.rules.foreign_room != "on_entry" or security.foreign_room is None:
+    if security.rules.foreign_room != "on_entry":
         return
     coming = {
         "PLO" in phase.orders for phase in security.rules.phases if phase.end_s > state.second
@@ -33,7 +33,8 @@ def return_spent_room(state: State, security: Security) -> None:
     )
     if spent != security.history.spent_types:
         books = security.books if "LO" in spent else (security.post_close,)
-        orders = (order for book in books for order in book.bids.orders())
+        limited = security.foreign_room is not None
+        orders = (order for book in books if limited for order in book.bids.orders())
         held = sum(room_held(order, security) for order in orders if order.type in spent)
         security.history.spent_types = spent
         change_room(state, security, held)

@@ -129,10 +129,8 @@ def _fault_in(state: State, instrument: Instrument) -> str | None:
     for other in state.securities.values() if instrument.isin else ():
         if other.instrument.isin == instrument.isin and other.standing != "expired":
             return f"{instrument.isin} is the ISIN of {other.symbol}; give {symbol} its own"
-    if fault := _market_fault(state, instrument.market):
+    if fault := _kind_fault(state, instrument, instrument.market):
         return fault
-    if instrument.kind not in state.markets[instrument.market].rulebook.kinds:
-        return f"the rules of {instrument.market} have no {instrument.kind}; choose another market"
     if instrument.future is not None and instrument.future.underlying not in state.indices:
         return f"there is no index {instrument.future.underlying}; add it to the configuration"
     if warrant is not None:
@@ -144,11 +142,15 @@ def _fault_in(state: State, instrument: Instrument) -> str | None:
 
 def add_action(state: State, command: AddAction) -> None:
     action = command.action
-    if _find(state, action.symbol) is None:
+    if (security := _find(state, action.symbol)) is None:
         return
     if action.ex_date <= state.today:
         _refuse(state, f"the ex-date must be after today, {state.today}; or set the reference")
-    elif fault := action_fault(action) or (action.market and _market_fault(state, action.market)):
+    elif security.instrument.future is not None:
+        _refuse(state, f"{action.symbol} is a future, which has no {action.type}; name a share")
+    elif fault := action_fault(action) or (
+        action.market and _kind_fault(state, security.instrument, action.market)
+    ):
         _refuse(state, fault)
     else:
         add_actions(state, [action])
@@ -174,6 +176,12 @@ def delist(state: State, command: Delist) -> None:
         _refuse(state, f"a delisting takes effect after today, {state.today}; or halt the symbol")
     else:
         security.instrument = replace(security.instrument, delisting_date=command.effective)
+
+
+def _kind_fault(state: State, instrument: Instrument, market: str) -> str | None:
+    if market in state.markets and instrument.kind not in state.markets[market].rulebook.kinds:
+        return f"the rules of {market} have no {instrument.kind}; choose another market"
+    return _market_fault(state, market)
 
 
 def _market_fault(state: State, market: str) -> str | None:

@@ -9,9 +9,9 @@ from ..commands import BustTrade, CorrectTrade, Execution
 from ..days.open_close import close_again
 from ..deals import room_taken
 from ..events import CommandRefused, Deal, TradeChanged
-from ..execution import count_trade
-from ..indices.futures import move_positions
-from ..indices.values import close_indices, count_at
+from ..execution import cancel_resting, count_trade
+from ..indices.futures import move_positions, settle_again
+from ..indices.values import close_indices, count_again
 from ..room import change_room, return_at_settlement
 from ..security import Security
 from ..state import State
@@ -33,7 +33,7 @@ def bust(state: State, command: BustTrade) -> None:
     change_room(state, security, bought)
     if sold_abroad:
         return_at_settlement(state, security, -quantity)
-    if security.instrument.future is not None and not security.history.is_final:
+    if security.instrument.future is not None:
         move_positions(security, buyer.account, seller.account, -quantity)
     _count_again(state, security)
 
@@ -121,9 +121,12 @@ def _count_again(state: State, security: Security) -> None:
     security.clear_figures()
     for trade in state.blotter.trades_in(security.symbol):
         count_trade(security, trade)
-    count_at(state, security, security.price)
+    # PLO trades only at the close, so those that wait at a former one must not set it again.
+    for order in security.post_close.orders():
+        if order.price != security.last:
+            cancel_resting(state, security, order, "operator")
+    count_again(state, security)
     if state.day_is_over(security):
         close_again(state, security)
-        for level, _ in security.indices:
-            level.closed = False
         close_indices(state)
+    settle_again(state, security)

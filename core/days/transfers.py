@@ -42,11 +42,14 @@ def change_rules(state: State, transfers: list[Action]) -> None:
         security.instrument = replace(security.instrument, market=action.market)
         security.idle_sessions = 0
         leave_until_rebased(state, security)
-    ticks = {symbol: security.rules.ticks for symbol, security in state.securities.items()}
+    before = {symbol: security.rules for symbol, security in state.securities.items()}
     state.rearrange()
     for symbol, security in state.securities.items():
-        if security.next_reference is not None and security.rules.ticks != ticks[symbol]:
+        if security.next_reference is not None and security.rules.ticks != before[symbol].ticks:
             security.next_reference = security.rules.ticks.nearest(security.next_reference)
+        if before[symbol].next_reference == "close":
+            # Its reference is that day's close, so no action may adjust that day's mean instead.
+            security.continuous_volume = security.continuous_value = 0
     for announcement in amended:
         state.announce(announcement)
     for security, left, market in moves:

@@ -59,9 +59,20 @@ def settle_finally(state: State, security: Security) -> None:
         samples = [level.value_at(minute) for minute in range(end - rules.final_samples, end)]
         history.future_settlement = final_price(samples, level.value, rules.final_dropped)
     assert history.future_settlement is not None
-    price, settled = history.future_settlement, history.open_interest
-    history.positions, history.open_interest, history.is_final = {}, 0, True
+    # The positions stay until the day is over, as a bust can still change them.
+    price, settled = history.future_settlement, sum(max(n, 0) for n in history.positions.values())
+    history.open_interest, history.is_final = 0, True
     state.events.append(FutureSettled(security.symbol, state.today, price, settled, final=True))
+
+
+def settle_again(state: State, changed: Security) -> None:
+    """Each final settlement of today that rests on a security whose trades have changed."""
+    indices = {level.index.name for level, _ in changed.indices}
+    for security in state.securities.values():
+        future = security.instrument.future
+        rests_on_it = security is changed or (future is not None and future.underlying in indices)
+        if rests_on_it and security.history.is_final:
+            settle_finally(state, security)
 
 
 def successors(state: State) -> Iterator[Instrument]:
@@ -71,7 +82,7 @@ def successors(state: State) -> Iterator[Instrument]:
         if future is None or security.history.has_successor or not market.trades_today:
             continue
         if state.today > last_trading_day(future.maturity, market.calendar):
-            security.history.has_successor = True
+            security.history.has_successor, security.history.positions = True, {}
             index = future.underlying
             for maturity in maturities_on(state.today, market.calendar):
                 symbol = contract_code(index, maturity, security.rules)

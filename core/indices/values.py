@@ -5,6 +5,7 @@ from math import lcm
 
 from ...rules.indices import cap_factors
 from ...rules.scale import two_decimals
+from ...rules.times import SECOND_NS
 from ..events import IndexClosed
 from ..security import Security
 from ..state import State
@@ -21,6 +22,26 @@ def count_at(state: State, security: Security, price: int) -> None:
         history.index_price, minute = price, state.second // 60
         for level, weight in security.indices:
             level.move(weight * change, minute)
+
+
+def count_again(state: State, security: Security) -> None:
+    """One of its trades has changed, so each of its indices goes through the day again."""
+    security.history.index_price = security.price
+    for level, _ in security.indices:
+        members = {symbol: state.securities[symbol] for symbol in level.weights}
+        prices = {
+            symbol: each.reference if each.day == state.today else each.price
+            for symbol, each in members.items()
+        }
+        level.worth = sum(weight * prices[symbol] for symbol, weight in level.weights.items())
+        level.closed = False
+        clear_lines([level])
+        for trade in state.blotter.trades:
+            counts = trade.board == "round" and trade.status != "busted" and trade.symbol in prices
+            if counts and (change := trade.price - prices[trade.symbol]):
+                prices[trade.symbol] = trade.price
+                minute = (trade.time_ns - state.midnight_ns) // SECOND_NS // 60
+                level.move(level.weights[trade.symbol] * change, minute)
 
 
 def leave_until_rebased(state: State, security: Security) -> None:
@@ -70,7 +91,12 @@ def attach_members(state: State) -> None:
 
 def start_day(state: State) -> list[IndexLevel]:
     """Before the members' references move. Returns those that trade today, for `clear_lines`."""
-    trading = [level for level in state.indices.values() if _trades_today(state, level)]
+    # One with no members may get some today.
+    trading = [
+        level
+        for level in state.indices.values()
+        if not level.weights or _trades_today(state, level)
+    ]
     for level in trading:
         level.reference, level.closed = level.value, False
     return trading
