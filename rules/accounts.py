@@ -6,6 +6,9 @@ from functools import lru_cache
 from .order import LONGEST_ID, Investor
 from .refusal import Code, Refusal, quoted
 
+# The ticket's orders and the operator's deals. No FIX session's CompID can have a space.
+OPERATOR_SESSION = "web console"
+
 _ACCOUNT = re.compile(r"[0-9]{3}[PCFEM][0-9A-Z]{6}")
 _FLAGS: dict[str, Investor] = {"P": "P", "C": "C", "F": "F", "E": "F", "M": "M"}
 

@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 SESSION = {"0", "1", "2", "3", "4", "5", "A"}
-APPLICATION = {"D", "F", "G", "H", "8", "9", "V", "W", "X", "Y", "6", "j", "B", *"cdefgh"}
-FROM_44 = {"q", "r", "AF", "x", "y", "AE", "AR"}
+APPLICATION = {"D", "F", "G", "H", "8", "9", "V", "W", "X", "Y", "6", "j", "B", "Q", *"cdefgh"}
+FROM_44 = {"q", "r", "AF", "x", "y", "AD", "AE", "AQ", "AR"}
 SUPPORTED = {
     "FIX42": SESSION | APPLICATION,
     "FIX44": SESSION | APPLICATION | FROM_44,

@@ -6,16 +6,18 @@ from typing import Any
 from ...core.commands import CancelAll, Step
 from ...core.events import Event
 from ...log import log
-from ...rules.refusal import Code, Refusal
+from ...rules.refusal import Code, Refusal, quoted
 from ..sessions.protocols import Peer, Venue
 from ..sessions.real_time import RealTime
 from ..wire import tags as tag
 from ..wire.message import Message
-from ..wire.versions import BUSINESS_REJECT
+from ..wire.versions import BUSINESS_REJECT, DONT_KNOW_TRADE
 from .deals.advertisement_desk import AdvertisementDesk
 from .deals.deal_desk import DealDesk
+from .deals.trade_list_desk import TradeListDesk
 from .dispatch import BusinessReason, Desk, Dispatch, Handler, business_reject
 from .instructions import check_instructions
+from .isins import fill_in_symbols
 from .market.market_data_desk import MarketDataDesk
 from .market.news_desk import NewsDesk
 from .market.reference_desk import ReferenceDesk
@@ -38,9 +40,10 @@ class Application:
             OrderStatusDesk(venue, dispatch),
             MassCancelDesk(venue, dispatch),
             DealDesk(venue, dispatch),
+            TradeListDesk(venue, dispatch),
             AdvertisementDesk(venue, dispatch),
             MarketDataDesk(venue, dispatch),
-            ReferenceDesk(venue),
+            ReferenceDesk(venue, dispatch),
             SecurityStatusDesk(venue, dispatch),
             SessionStatusDesk(venue, dispatch),
             NewsDesk(venue, dispatch),
@@ -66,6 +69,8 @@ class Application:
     def receive(self, peer: Peer, message: Message) -> None:
         """Take a valid application message, in its turn."""
         msg_type = message[tag.MSG_TYPE]
+        if tag.SECURITY_ID in message:
+            fill_in_symbols(self._venue.exchange, message)
         if (request := self._trading_requests.get(msg_type)) is not None:
             if peer.profile.role == "trading":
                 request(peer, message)
@@ -80,6 +85,10 @@ class Application:
         elif msg_type == BUSINESS_REJECT:
             session, text = peer.profile.comp_id, message.get(tag.TEXT)
             log.warning("the client rejected our message", session=session, text=text)
+        elif msg_type == DONT_KNOW_TRADE:
+            session, exec_id = peer.profile.comp_id, quoted(message[tag.EXEC_ID])
+            why = message[tag.DK_REASON]
+            log.warning("the client does not know a trade", session=session, fill=exec_id, why=why)
         else:
             name = peer.dictionary.message_name(msg_type)
             text = f"the exchange does not take {name} (35={msg_type})"

@@ -2,14 +2,17 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 
+from ...core.events import TradeChanged
 from ...core.security import Security
 from ...rules import session_checks
 from ...rules.accounts import investor_of, normal_account
 from ...rules.instrument import Kind
 from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY, Investor, OrderType, Side
 from ...rules.refusal import Code, Refusal
+from ...rules.scale import Scale, in_points, inner_price, outer_price
 from ..wire import tags as tag
 from ..wire.dictionary import Dictionary
 from ..wire.message import Message
@@ -53,6 +56,7 @@ _SECURITY_TYPES: dict[Kind, str] = {
     "etf": "ETF",
     "bond": "CORP",
     "warrant": "WAR",
+    "future": "FUT",
 }
 # By MsgType, the tag that gives a request's scope, and its values for "every instrument".
 _FOR_ALL = {
@@ -63,7 +67,8 @@ _FOR_ALL = {
 }
 _SYMBOL_MISSING = Refusal(
     Code.UNKNOWN_SYMBOL,
-    "Symbol(55) is missing; send the ticker in it, as SecurityID(48) names no instrument here",
+    "Symbol(55) is missing, and SecurityID(48) has no listed ISIN; "
+    "send the ticker in 55, or an ISIN in 48 with 22=4",
 )
 
 
@@ -142,8 +147,10 @@ def is_on_margin(fields: Message) -> bool:
 
 
 @lru_cache(maxsize=8192)
-def read_price(text: str) -> tuple[int, Refusal | None]:
+def read_price(text: str, scale: Scale | None) -> tuple[int, Refusal | None]:
     """`text` is a well-formed FIX decimal. With a refusal, the number is only a stand-in."""
+    if scale is not None:
+        return _read_points(text, scale)
     price, is_whole = _whole_part(text)
     if not 0 <= price <= LARGEST_PRICE:
         code = Code.PRICE_BELOW_FLOOR if price < 0 else Code.PRICE_ABOVE_CEILING
@@ -152,6 +159,28 @@ def read_price(text: str) -> tuple[int, Refusal | None]:
         text = f"{text} is not whole dong; prices are in dong, not thousands: 25050, not 25.05"
         return 0, Refusal(Code.PRICE_OFF_TICK, text)
     return price, None
+
+
+def _read_points(text: str, scale: Scale) -> tuple[int, Refusal | None]:
+    points, highest = Decimal(text), outer_price(LARGEST_PRICE, scale)
+    if not 0 <= points <= highest:
+        code = Code.PRICE_BELOW_FLOOR if points < 0 else Code.PRICE_ABOVE_CEILING
+        return 0, Refusal(code, f"{text} is no price; send up to {highest} points")
+    try:
+        return inner_price(points, scale), None
+    except ValueError as error:
+        return 0, Refusal(Code.PRICE_OFF_TICK, str(error))
+
+
+def read_price_of(security: Security | None, text: str) -> tuple[int, Refusal | None]:
+    """An unknown symbol is refused as that, since it may be one whose prices have decimals."""
+    if security is None:
+        return read_price(text, None)[0], None
+    return read_price(text, security.rules.scale)
+
+
+def written_price(price: int | None, scale: Scale | None) -> int | Decimal | None:
+    return None if price is None else outer_price(price, scale)
 
 
 @lru_cache(maxsize=8192)
@@ -170,8 +199,21 @@ def read_id(text: str) -> int:
     return int(text) if text.isascii() and text.isdigit() and len(text) <= 18 else 0
 
 
-def average_price(value: int, quantity: int) -> str:
+def fill_id(trade_id: int, side: Side) -> str:
+    """The ExecID(17) of one side of a trade. A bust must find it again, even after a restart."""
+    return f"T{trade_id}B" if side == "buy" else f"T{trade_id}S"
+
+
+def change_id(change: TradeChanged, side: Side) -> str:
+    """The ExecID(17) of a bust or a correction."""
+    mark = "X" if change.status == "busted" else f"C{change.corrections}"
+    return f"{fill_id(change.trade_id, side)}-{mark}"
+
+
+def average_price(value: int, quantity: int, scale: Scale | None) -> str:
     """Exact, or rounded at the sixth decimal."""
+    if scale is not None:
+        value, quantity = in_points(Fraction(value, quantity), scale).as_integer_ratio()
     if not value % quantity:
         return str(value // quantity)
     whole, millionths = divmod((2_000_000 * value + quantity) // (2 * quantity), 1_000_000)

@@ -119,6 +119,17 @@ def send(peer: Peer, msg_type: str, fields: Fields, route: str = "") -> None:
     peer.send(msg_type, route + declared(compose(peer.profile.version, msg_type, fields)))
 
 
+def on_behalf_of(session: str) -> str:
+    return encode((tag.ON_BEHALF_OF_COMP_ID, session))
+
+
+def reply_route_for(peer: Peer, request: Message, owner: str) -> str:
+    """For an answer about an order or a trade, whose owner a drop copy is told."""
+    if owner != peer.profile.comp_id:
+        request = Message(request | {tag.DELIVER_TO_COMP_ID: owner})
+    return request.reply_route()
+
+
 def business_reject(peer: Peer, request: Message, reason: int, text: object) -> None:
     """`reason` is a BusinessRejectReason(380); a version that lacks it gives "other"."""
     nearest = peer.dictionary.first_allowed(tag.BUSINESS_REJECT_REASON, int(reason), 0)

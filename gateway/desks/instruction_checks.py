@@ -5,12 +5,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...core.security import Security
-from ...rules.instrument import Kind, Warrant
+from ...rules.instrument import Future, Kind, Warrant
 from ...rules.order import OrderType
 from ..sessions.protocols import Peer, Venue
 from ..wire import tags as tag
 from ..wire.message import Message, timestamp
 from . import dialect
+from .isins import given_isin, symbol_of
 
 # ISO 10383 codes, the exchanges' own market ids, and the spellings of data vendors.
 _MARKET_NAMES = {
@@ -18,7 +19,14 @@ _MARKET_NAMES = {
     "HNX": ("HSTC", "XHNX", "STX", "HN", "VN"),
     "UPCOM": ("HSTC", "XHNX", "UPX", "HNO", "VN"),
 }
-_CFI_CATEGORIES: dict[Kind, str] = {"fund": "C", "etf": "C", "bond": "D", "warrant": "R"}
+_CFI_CATEGORIES: dict[Kind, str] = {
+    "fund": "C",
+    "etf": "C",
+    "bond": "D",
+    "warrant": "R",
+    "future": "F",
+}
+_PRODUCTS: dict[Kind, tuple[str, ...]] = {"bond": ("3", "6"), "future": ("7",)}
 _SETTLEMENT_DAYS = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # SettlType(63)
 _REGULAR = "0"
 # TradingSessionSubID(625), for the types that live in one phase.
@@ -79,6 +87,15 @@ def of_warrant(check: Callable[[str, Warrant], bool]) -> Check:
     )
 
 
+def of_derivative(check: Callable[[str, Warrant | Future], bool]) -> Check:
+    return _of_instrument(
+        lambda value, security, _: (
+            (terms := security.instrument.warrant or security.instrument.future) is not None
+            and check(value, terms)
+        )
+    )
+
+
 def is_zero(value: str, _: Asked) -> bool:
     return not Decimal(value)
 
@@ -87,15 +104,30 @@ def is_one(value: str, _: Asked) -> bool:
     return Decimal(value) == 1
 
 
+def is_own_multiplier(value: str, asked: Asked) -> bool:
+    return Decimal(value) == _multiplier(asked)
+
+
+def _multiplier(asked: Asked) -> int:
+    scale = asked.security.rules.scale if asked.security else None
+    return scale.multiplier if scale else 1
+
+
+def is_own_unit(value: str, asked: Asked) -> bool:
+    """QtyType(854): units, or contracts."""
+    is_future = asked.security is not None and asked.security.instrument.future is not None
+    return value == "0" or (value == "1" and is_future)
+
+
 def is_strike(value: str, terms: Warrant) -> bool:
     return Decimal(value) == terms.strike
 
 
-def starts_maturity(value: str, terms: Warrant) -> bool:
+def starts_maturity(value: str, terms: Warrant | Future) -> bool:
     return terms.maturity is not None and dialect.local_date(terms.maturity).startswith(value)
 
 
-def is_maturity_day(value: str, terms: Warrant) -> bool:
+def is_maturity_day(value: str, terms: Warrant | Future) -> bool:
     return terms.maturity is not None and int(value) == terms.maturity.day
 
 
@@ -130,11 +162,16 @@ def is_own_category(value: str, security: Security, _: Asked) -> bool:
 
 @_of_instrument
 def is_own_product(value: str, security: Security, _: Asked) -> bool:
-    return value in ("5", "12") or (value in ("3", "6") and security.instrument.kind == "bond")
+    return value in ("5", "12", *_PRODUCTS.get(security.instrument.kind, ()))
 
 
 @_of_instrument
 def names_no_other(value: str, security: Security, asked: Asked) -> bool:
+    if isin := given_isin(asked.entry):
+        if own := security.instrument.isin:
+            return isin == own
+        if symbol_of(asked.venue.exchange, isin):
+            return False
     source = asked.entry.get(tag.SECURITY_ID_SOURCE)
     is_symbol = source == _EXCHANGE_SYMBOL or value in asked.venue.exchange.securities
     return value == security.symbol or not is_symbol
@@ -215,7 +252,8 @@ def is_orders_phase(value: str, asked: Asked) -> bool:
 
 
 def is_deals_value(value: str, asked: Asked) -> bool:
-    return Decimal(value) == asked.number(tag.LAST_PX) * asked.number(tag.LAST_QTY)
+    worth = asked.number(tag.LAST_PX) * asked.number(tag.LAST_QTY)
+    return Decimal(value) == worth * _multiplier(asked)
 
 
 def undoes_no_answer(value: str, asked: Asked) -> bool:

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 from ..wire import tags as tag
 from . import instruction_checks as checks
-from .instruction_checks import Check, none_of, of_warrant, one_of, same_as
+from .instruction_checks import Check, none_of, of_derivative, of_warrant, one_of, same_as
 
-REQUESTS = ("D", "F", "G", "q", "AE", "6", "V", "H", "AF", "x", "c", "e", "g")
+REQUESTS = ("D", "F", "G", "q", "AE", "6", "V", "H", "AF", "x", "c", "e", "g", "AD")
 _ORDERS, _MASS, _REFERENCE = "D G", "q AF", "x c"
 
 
@@ -58,6 +58,7 @@ def _refused(names: str, why: str, on: str = "") -> Row:
 
 
 _NO_OTHER = "it must describe the instrument in Symbol(55), and narrows no request for all"
+_OWN_TERMS = "a warrant's or a future's own"
 _ONE_MARKET = "an instrument trades on its own market alone, and a market narrows only a list"
 _OWN_MARKET = "the instrument's market, by its name or MIC"
 _SESSIONS = "only a PLO order is for the session after the close, and no other can be chosen"
@@ -73,6 +74,20 @@ _SPECIAL_VALUES = (
         "ContractMultiplier CouponRate SecurityExchange Symbol Side Account",
         "the order is found by its id",
         on="H",
+    ),
+    _honoured("AD", "TradeRequestID TradeRequestType SubscriptionRequestType Symbol Side"),
+    _only(
+        "NoDates", one_of("0", "1", "2"), "up to 2", "the answer has all of today's trades", on="AD"
+    ),
+    _either("ResponseTransportType", "0", "the answer comes over this session", on="AD"),
+    _refused(
+        "TradeReportID SecondaryTradeReportID TradeID SecondaryTradeID FirmTradeID "
+        "SecondaryFirmTradeID ExecID SecondaryExecID ExecType OrderID ClOrdID MatchStatus TrdType "
+        "TrdSubType SecondaryTrdType OffsetInstruction TradeHandlingInstr TransferReason "
+        "TradeLinkID TrdMatchID [Parties] TransactTime LastUpdateTime ClearingBusinessDate "
+        "TimeBracket TradeInputSource TradeInputDevice ResponseDestination MessageEventSource",
+        "only a symbol and a side narrow a request for trades",
+        on="AD",
     ),
     _honoured_if(
         _MASS,
@@ -135,7 +150,10 @@ _HONOURED = (
         "MDReqID MarketDepth MDUpdateType AggregatedBook NoMDEntryTypes MDEntryType NoRelatedSym",
     ),
     _honoured("V e g", "SubscriptionRequestType SecurityStatusReqID TradSesReqID"),
-    _honoured(_REFERENCE, "SecurityReqID SecurityListRequestType SecurityRequestType"),
+    _honoured(
+        _REFERENCE,
+        "SecurityReqID SecurityListRequestType SecurityRequestType SubscriptionRequestType",
+    ),
     _honoured("g", "TradingSessionID MarketID SecurityExchange"),
 )
 
@@ -222,7 +240,6 @@ _HARMLESS = (
     ),
     _harmless("IOIQltyInd IOINaturalFlag URLLink", "remarks, which readers are not sent", on="6"),
     _harmless("Scope MDImplicitDelete ApplQueueMax", "there is one feed, sent whole", on="V"),
-    _harmless("SubscriptionRequestType", "it is answered once", on=_REFERENCE),
     _harmless("Side", "a definition has no side", on="c"),
     _harmless("TradSesMethod TradSesMode TradingSessionSubID", "the answer has its own", on="g"),
 )
@@ -262,8 +279,9 @@ _IF_THEY_AGREE = (
     _either("StrikeCurrency PriceQuoteCurrency UnderlyingCurrency", "VND", "all is in dong"),
     _either("ForexReq LocateReqd", "N", "the exchange changes no money and lends no shares"),
     _either("PriceType", "2", "a price is in dong for one share"),
-    _either("QtyType", "0", "a quantity is in shares"),
-    _only("ContractMultiplier Factor", checks.is_one, "1", "a quantity is in shares"),
+    _only("QtyType", checks.is_own_unit, "0; for a future, also 1", "a quantity is in shares"),
+    _only("Factor", checks.is_one, "1", "a quantity is in shares"),
+    _only("ContractMultiplier", checks.is_own_multiplier, "1, or a future's own", _NO_OTHER),
     _only("SettlType SettlmntTyp", checks.is_usual_settlement, "0, or that cycle", _SETTLES),
     _only("SettlDate FutSettDate", checks.is_settlement_day, "that cycle's day", _SETTLES),
     _either("TradePublishIndicator", "1", "every trade is published"),
@@ -291,24 +309,32 @@ _IF_THEY_AGREE = (
         "the phase of an ATO, ATC, MOK, MAK or PLO order",
         "only an order's type ties it to a phase",
     ),
-    _only("SecurityID", checks.names_no_other, "any id but another symbol", _NO_OTHER),
+    _honoured_if(
+        "",
+        "SecurityID",
+        checks.names_no_other,
+        "its own ISIN with 22=4, or any other kind of id but another symbol",
+        _NO_OTHER,
+    ),
     _only("SecurityType", checks.is_own_type, "its own type, or CS", _NO_OTHER),
     _only("CFICode", checks.is_own_category, "its own category, or E", _NO_OTHER),
-    _only("Product", checks.is_own_product, "5 or 12; for a bond, also 3 or 6", _NO_OTHER),
+    _only(
+        "Product", checks.is_own_product, "5 or 12; 3 or 6 for a bond, 7 for a future", _NO_OTHER
+    ),
     _only("StrikePrice", of_warrant(checks.is_strike), "a warrant's own", _NO_OTHER),
     _only(
         "MaturityDate MaturityMonthYear",
-        of_warrant(checks.starts_maturity),
-        "a warrant's own",
+        of_derivative(checks.starts_maturity),
+        _OWN_TERMS,
         _NO_OTHER,
     ),
-    _only("MaturityDay", of_warrant(checks.is_maturity_day), "a warrant's own", _NO_OTHER),
+    _only("MaturityDay", of_derivative(checks.is_maturity_day), _OWN_TERMS, _NO_OTHER),
     _only("PutOrCall", of_warrant(lambda value, _: value == "1"), "1, for a warrant", _NO_OTHER),
     _either("NoUnderlyings", "0 1", _NO_OTHER),
     _only(
         "UnderlyingSymbol",
-        of_warrant(lambda value, terms: value == terms.underlying),
-        "a warrant's own",
+        of_derivative(lambda value, terms: value == terms.underlying),
+        _OWN_TERMS,
         _NO_OTHER,
     ),
     _only(
@@ -364,7 +390,7 @@ _REFUSED = (
         "[Instrument] [InstrumentExtension] [UnderlyingInstrument] [RelatedInstrumentGrp] "
         "SymbolSfx OptAttribute NoRelatedSym SecurityListID SecurityListType "
         "SecurityListTypeSource",
-        "Symbol(55) alone names an instrument",
+        "a symbol or an ISIN alone names an instrument",
     ),
     _refused("MDEntrySize MDStreamID FastMarketIndicator", "there is one feed, sent whole", "V"),
     _refused(

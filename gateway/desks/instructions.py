@@ -61,7 +61,7 @@ def check_instructions(
     for entry, name, numbers in _levels(request, symbol):
         security = None if is_for_all else securities.get(name)
         asked = Asked(venue, peer, request, entry, security, is_for_all)
-        for number in sorted(numbers - table.plain):
+        for number in sorted(numbers.difference(table.plain, peer.profile.custom_tags)):
             if not _passes(table, number, asked):
                 faults.setdefault(number, entry[number])
     return _refusal(peer, table, faults) if faults else None

@@ -19,17 +19,14 @@ from .problems import Problem, Reason
 from .validation import ECHOED_TAGS, LONGEST_ECHOED, validate
 from .versions import (
     BUSINESS_REJECT,
-    CANCEL_REQUEST,
     LOGON,
     LOGOUT,
-    NEW_ORDER,
+    ORDER_TYPES,
     REJECT,
-    REPLACE_REQUEST,
     USER_REQUEST,
     Version,
 )
 
-_COMPILED_TYPES = frozenset({NEW_ORDER, CANCEL_REQUEST, REPLACE_REQUEST})
 # These carry a password, or may quote a message that did.
 _SENSITIVE_TYPES = frozenset({LOGON, USER_REQUEST, LOGOUT, REJECT, BUSINESS_REJECT})
 # Header fields that wrap other fields, which could be instructions.
@@ -60,8 +57,8 @@ class _Shape(NamedTuple):
 class Parser:
     """One for each connection, since shapes are a client's habit."""
 
-    def __init__(self, dictionary: Dictionary) -> None:
-        self.dictionary = dictionary
+    def __init__(self, dictionary: Dictionary, custom_tags: tuple[int, ...] = ()) -> None:
+        self.dictionary, self._custom_tags = dictionary, custom_tags
         self._shapes: list[_Shape] = []
         self._seen = Counter[_Outline]()
 
@@ -78,10 +75,10 @@ class Parser:
         pairs = split_fields(text, self.dictionary.data_tags)
         if not pairs:
             return Parsed(None, None, hide_secret(text).encode("latin-1"))
-        message, problem = validate(pairs, self.dictionary)
+        message, problem = validate(pairs, self.dictionary, self._custom_tags)
         problem = problem or self._unread_content(message)
         msg_type, has_secret = message[tag.MSG_TYPE], not SECRET_TAGS.isdisjoint(message)
-        if problem is None and msg_type in _COMPILED_TYPES:
+        if problem is None and msg_type in ORDER_TYPES:
             self._learn(msg_type, pairs)
         elif problem is not None or msg_type in _SENSITIVE_TYPES:
             problem = problem and problem._replace(text=hide_secret(problem.text))
@@ -104,6 +101,8 @@ class Parser:
         if any(number in dictionary.data_tags for number, _ in pairs):
             return
         fixed = _structural_tags(dictionary.version, msg_type)
+        if all(number != tag.SYMBOL for number, _ in pairs):
+            fixed |= {tag.SECURITY_ID_SOURCE}  # only an ISIN can stand for a required symbol
         outline = tuple((number, value if number in fixed else None) for number, value in pairs)
         if len(self._seen) == _MOST_COUNTED:
             self._seen.clear()
@@ -129,10 +128,10 @@ def _compile(version: Version, outline: _Outline) -> _Shape:
     parts: list[str] = []
     numbers: list[int] = []
     for number, value in outline:
-        spec = fields[number]
+        spec = fields.get(number)  # None for a custom tag
         if value is not None:
             pattern = re.escape(value)
-        elif number in ECHOED_TAGS:
+        elif spec is None or number in ECHOED_TAGS:
             pattern = f"[^\x01]{{1,{LONGEST_ECHOED}}}"
         elif spec.values:
             pattern = "|".join(re.escape(v) for v in spec.values if spec.format.fullmatch(v))

@@ -1,5 +1,6 @@
 """Checking a message against its dictionary: structure, then required fields, then values."""
 
+from collections.abc import Collection
 from typing import NoReturn
 
 from ...rules.refusal import quoted
@@ -9,7 +10,7 @@ from .dictionary import Dictionary, Layout
 from .fields import Pairs
 from .message import ROUTING_TAGS, Message
 from .problems import Problem, Reason
-from .versions import APPL_VER_ID_50SP2, SENT_ONLY_TYPES
+from .versions import APPL_VER_ID_50SP2, ISIN_SOURCE, ORDER_TYPES, SENT_ONLY_TYPES, SESSION_TYPES
 
 # Each of any number of answers repeats these, so a long one would be multiplied.
 ECHOED_TAGS = ROUTING_TAGS | {
@@ -18,6 +19,7 @@ ECHOED_TAGS = ROUTING_TAGS | {
     tag.MASS_STATUS_REQ_ID,
     tag.SECURITY_STATUS_REQ_ID,
     tag.TRAD_SES_REQ_ID,
+    tag.TRADE_REQUEST_ID,
 }
 LONGEST_ECHOED = 256
 _MOST_VALUES_SHOWN = 24
@@ -28,14 +30,20 @@ class _InvalidError(Exception):
         self.problem = problem
 
 
-def validate(pairs: Pairs, dictionary: Dictionary) -> tuple[Message, Problem | None]:
+def validate(
+    pairs: Pairs, dictionary: Dictionary, custom_tags: Collection[int] = ()
+) -> tuple[Message, Problem | None]:
     """Even a message with a problem has its flat fields."""
     message = Message(reversed(pairs))
     try:
-        _Validation(pairs, dictionary, message).run()
+        _Validation(pairs, dictionary, message).run(custom_tags)
     except _InvalidError as invalid:
         return message, invalid.problem
     return message, None
+
+
+def has_isin(fields: Message) -> bool:
+    return tag.SECURITY_ID in fields and fields.get(tag.SECURITY_ID_SOURCE) == ISIN_SOURCE
 
 
 class _Validation:
@@ -46,11 +54,13 @@ class _Validation:
         self._fields = dictionary.fields_of(self._type)
         self._entries: list[tuple[Message, Layout]] = []
 
-    def run(self) -> None:
+    def run(self, custom_tags: Collection[int]) -> None:
         dictionary = self._dictionary
         if dictionary.message_name(self._type) is None:
             text = f"MsgType(35) {quoted(self._type)} is not in {dictionary.version}"
             raise _InvalidError(Problem(Reason.INVALID_MSG_TYPE, text))
+        if custom_tags and self._type not in SESSION_TYPES:
+            self._set_aside(custom_tags)
         header = dictionary.header
         body = None if self._type in SENT_ONLY_TYPES else dictionary.body(self._type)
         if body is None:
@@ -65,12 +75,25 @@ class _Validation:
         self._read_sections(layouts)
         for entry, layout in self._entries:
             for number in layout.required:
-                if number not in entry:
+                if number not in entry and not (number == tag.SYMBOL and has_isin(entry)):
                     self._fail(Reason.REQUIRED_TAG_MISSING, number, "is required")
         self._check_values()
         if self._message.get(tag.APPL_VER_ID, APPL_VER_ID_50SP2) != APPL_VER_ID_50SP2:
             text = f"must be {APPL_VER_ID_50SP2}, for FIX 5.0 SP2; or leave it out"
             self._fail(Reason.UNSUPPORTED_APPLICATION_VERSION, tag.APPL_VER_ID, text)
+
+    def _set_aside(self, custom_tags: Collection[int]) -> None:
+        """They may stand anywhere. An order's are repeated in each of its reports."""
+        seen: set[int] = set()
+        for number, value in (pair for pair in self._pairs if pair[0] in custom_tags):
+            if not value:
+                self._fail(Reason.TAG_WITHOUT_VALUE, number, "has no value; leave it out")
+            if self._type in ORDER_TYPES:
+                if number in seen:
+                    self._fail(Reason.TAG_APPEARS_MORE_THAN_ONCE, number, "appears more than once")
+                self._check_echoed(number, value)
+            seen.add(number)
+        self._pairs = [pair for pair in self._pairs if pair[0] not in seen]
 
     def _read_sections(self, layouts: list[Layout]) -> None:
         top = Message()
@@ -131,10 +154,14 @@ class _Validation:
                 if len(spec.values) <= _MOST_VALUES_SHOWN:
                     text += f"; choose from {' '.join(spec.values)}"
                 self._fail(Reason.VALUE_OUT_OF_RANGE, number, text)
-            if len(value) > LONGEST_ECHOED and number in ECHOED_TAGS:
-                text = f"has {len(value)} bytes; the limit is {LONGEST_ECHOED}"
-                self._fail(Reason.VALUE_OUT_OF_RANGE, number, text)
+            if number in ECHOED_TAGS:
+                self._check_echoed(number, value)
             previous = value
+
+    def _check_echoed(self, number: int, value: str) -> None:
+        if len(value) > LONGEST_ECHOED:
+            text = f"has {len(value)} bytes; the limit is {LONGEST_ECHOED}"
+            self._fail(Reason.VALUE_OUT_OF_RANGE, number, text)
 
     def _check_format(self, number: int, value: str) -> None:
         spec = self._fields[number]

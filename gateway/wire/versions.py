@@ -10,6 +10,7 @@ BEGIN_STRINGS: dict[Version, str] = {
     "FIX.5.0SP2": "FIXT.1.1",
 }
 APPL_VER_ID_50SP2 = "9"
+ISIN_SOURCE = "4"  # SecurityIDSource(22)
 
 HEARTBEAT = "0"
 TEST_REQUEST = "1"
@@ -25,6 +26,7 @@ SESSION_TYPES = frozenset(
 NEW_ORDER = "D"
 CANCEL_REQUEST = "F"
 REPLACE_REQUEST = "G"
+ORDER_TYPES = frozenset({NEW_ORDER, CANCEL_REQUEST, REPLACE_REQUEST})
 EXECUTION_REPORT = "8"
 CANCEL_REJECT = "9"
 BUSINESS_REJECT = "j"
@@ -32,7 +34,8 @@ TRADE_CAPTURE_REPORT = "AE"
 TRADE_CAPTURE_ACK = "AR"
 IOI = "6"
 NEWS = "B"
+DONT_KNOW_TRADE = "Q"
 USER_REQUEST = "BE"
 
 # The exchange sends these and takes none of them.
-SENT_ONLY_TYPES = frozenset({"8", "9", "r", "W", "X", "Y", "d", "f", "h", "y", "AR", "B"})
+SENT_ONLY_TYPES = frozenset({"8", "9", "r", "W", "X", "Y", "d", "f", "h", "y", "AQ", "AR", "B"})

@@ -5,11 +5,12 @@ from ....rules.refusal import Code
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
 from ...wire.compose import Group
-from ...wire.message import Message, encode
+from ...wire.message import Message
 from ...wire.versions import IOI
 from .. import dialect
-from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, on_behalf_of, send
 from ..instructions import check_instructions
+from ..isins import names_of
 from . import deal_requests
 from .deal_requests import TARGET_FIRM, negotiates
 
@@ -37,26 +38,29 @@ class AdvertisementDesk(Desk):
             return
         used = self._venue.exchange.negotiation.advertisements.get(peer.profile.comp_id, {})
         if not (ioi.get(tag.POSS_RESEND) == "Y" and ioi[tag.IOI_ID] in used):
-            command = deal_requests.advertisement(peer.profile, ioi, self._out.peers)
+            command = deal_requests.advertisement(
+                peer.profile, ioi, self._out.peers, self._venue.exchange
+            )
             command.defect = command.defect or check_instructions(self._venue, peer, ioi)
             self._out.submit(ioi, command)
 
     def _advertised(self, event: events.Advertised) -> None:
         offer = event.advertisement
-        is_odd_lot = offer.quantity < self._venue.exchange.securities[offer.symbol].rules.lot
+        security = self._venue.exchange.securities[offer.symbol]
+        is_odd_lot = offer.quantity < security.rules.lot
         fields = {
             tag.IOI_ID: event.public_id,
             tag.IOI_TRANS_TYPE: _TRANS_TYPES[offer.action],
             tag.IOI_REF_ID: event.replaces_public_id or None,
-            tag.SYMBOL: offer.symbol,
+            **names_of(security),
             tag.SIDE: dialect.SIDE_CODES[offer.side],
             # The standard allows a number here, but stock dictionaries take only the letters.
             tag.IOI_QTY: "S" if is_odd_lot else "L",
             tag.ORDER_QTY: offer.quantity or None,
-            tag.PRICE: offer.price or None,
+            tag.PRICE: dialect.written_price(offer.price or None, security.rules.scale),
             tag.TRANSACT_TIME: self._out.transact_time,
         }
-        advertiser = encode((tag.ON_BEHALF_OF_COMP_ID, offer.session))
+        advertiser = on_behalf_of(offer.session)
         for name, peer in self._out.peers.items():
             if not negotiates(peer.profile):
                 continue

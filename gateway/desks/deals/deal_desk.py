@@ -1,26 +1,25 @@
 """Negotiated deals over FIX: TradeCaptureReport in both directions, and its acknowledgement."""
 
 from ....core import events
-from ....core.commands import Party, WithdrawDeal
+from ....core.commands import WithdrawDeal
 from ....core.events import Deal
 from ....rules.order import Side
 from ....rules.refusal import Code, Refusal
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
-from ...wire.compose import Fields, Group
+from ...wire.compose import Fields
 from ...wire.message import Message
 from ...wire.versions import TRADE_CAPTURE_ACK, TRADE_CAPTURE_REPORT
 from .. import dialect
-from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, on_behalf_of, send
 from ..instructions import check_instructions
+from ..isins import names_of
 from . import deal_requests
-from .deal_requests import ACCEPT, ALLEGED, CONTRA_FIRM, DECLINE, SUBMIT, WITHDRAW
+from .deal_requests import ALLEGED, DECLINE, SUBMIT, WITHDRAW
+from .trade_reports import UNMATCHED, deal_terms, other, outcome, party_on
 
 # ExecType(150)
-_NEW, _CANCELLED, _REJECTED, _EXPIRED, _TRADE = "0", "4", "8", "C", "F"
-_EXECUTING_FIRM = "1"  # PartyRole(452)
-_PROPRIETARY = "D"  # PartyIDSource(447)
-_MATCHED, _UNMATCHED = "0", "1"  # MatchStatus(573)
+_NEW, _CANCELLED, _REJECTED, _EXPIRED = "0", "4", "8", "C"
 # TradeReportRejectReason(751)
 _REJECT_REASONS: dict[Code, int] = {
     Code.UNKNOWN_COUNTERPARTY: 1,
@@ -46,6 +45,7 @@ class DealDesk(Desk):
         self.events = {
             events.DealProposed: self._proposed,
             events.DealExecuted: self._executed,
+            events.TradeChanged: self._changed,
             events.DealEnded: self._ended,
             events.DealRefused: self._refused,
         }
@@ -56,7 +56,9 @@ class DealDesk(Desk):
             return
         negotiation = self._venue.exchange.negotiation
         deals, used = negotiation.deals, negotiation.reports.get(peer.profile.comp_id, {})
-        command = deal_requests.deal_command(peer.profile, report, self._out.peers, deals)
+        command = deal_requests.deal_command(
+            peer.profile, report, self._out.peers, self._venue.exchange
+        )
         if report.get(tag.POSS_RESEND) == "Y" and command.report_id in used:
             # A withdrawal may share its proposal's id, so only the deal shows if it came before.
             deal = deals.get(used[command.report_id])
@@ -74,18 +76,27 @@ class DealDesk(Desk):
             tag.TRADE_REPORT_TYPE: ALLEGED,
             tag.EXEC_TYPE: _NEW,
         }
-        self._report(deal, _other(deal.started_by), fields)
+        self._report(deal, other(deal.started_by), fields)
 
     def _executed(self, event: events.DealExecuted) -> None:
         deal = event.deal
-        for side in (_other(deal.started_by), deal.started_by):
-            report_id = self._out.next_id()
+        for side in (other(deal.started_by), deal.started_by):
+            report_id = dialect.fill_id(event.trade_id, side)
             fields = {
                 **dict.fromkeys((tag.TRADE_REPORT_ID, tag.EXEC_ID), report_id),
-                tag.TRADE_REPORT_TYPE: ACCEPT,
-                tag.EXEC_TYPE: _TRADE,
-                tag.MATCH_STATUS: _MATCHED,
-                **dict.fromkeys((tag.SECONDARY_EXEC_ID, tag.TRD_MATCH_ID), event.trade_id),
+                **outcome(event.trade_id, "done"),
+            }
+            self._report(deal, side, fields, with_copies=True)
+
+    def _changed(self, change: events.TradeChanged) -> None:
+        if (deal := change.deal) is None:
+            return
+        for side in (other(deal.started_by), deal.started_by):
+            report_id = dialect.change_id(change, side)
+            fields = {
+                **dict.fromkeys((tag.TRADE_REPORT_ID, tag.EXEC_ID), report_id),
+                tag.TRADE_REPORT_REF_ID: dialect.fill_id(change.trade_id, side),
+                **outcome(change.trade_id, change.status),
             }
             self._report(deal, side, fields, with_copies=True)
 
@@ -96,9 +107,9 @@ class DealDesk(Desk):
             self._tell_of_end(deal, "sell", WITHDRAW, _EXPIRED)
             return
         declined = deal.status == "declined"
-        actor = _other(deal.started_by) if declined else deal.started_by
-        self._acknowledge(_party(deal, actor).session, event.report_id, deal, _CANCELLED)
-        self._tell_of_end(deal, _other(actor), DECLINE if declined else WITHDRAW, _CANCELLED)
+        actor = other(deal.started_by) if declined else deal.started_by
+        self._acknowledge(party_on(deal, actor).session, event.report_id, deal, _CANCELLED)
+        self._tell_of_end(deal, other(actor), DECLINE if declined else WITHDRAW, _CANCELLED)
 
     def _tell_of_end(self, deal: Deal, side: Side, kind: str, exec_type: str) -> None:
         fields = {
@@ -146,43 +157,21 @@ class DealDesk(Desk):
         send(peer, TRADE_CAPTURE_ACK, fields, request.reply_route())
 
     def _report(self, deal: Deal, side: Side, news: Fields, *, with_copies: bool = False) -> None:
-        """To the party on `side`, whose own side comes first."""
-        sides = [_side(deal, side, _EXECUTING_FIRM), _side(deal, _other(side), CONTRA_FIRM)]
+        """To the party on `side`."""
+        owner = party_on(deal, side).session
         fields = {
             # Each party knows the deal by the id of the report that first told of it.
             tag.TRADE_REPORT_REF_ID: deal.report_id if side == deal.started_by else deal.deal_id,
-            tag.SECONDARY_TRADE_REPORT_ID: deal.deal_id,
             tag.PREVIOUSLY_REPORTED: "N",
-            tag.MATCH_STATUS: _UNMATCHED,
-            tag.SYMBOL: deal.symbol,
-            tag.LAST_QTY: deal.quantity,
-            tag.LAST_PX: deal.price,
+            tag.MATCH_STATUS: UNMATCHED,
+            **names_of(self._venue.exchange.securities[deal.symbol]),
             tag.TRADE_DATE: dialect.local_date(self._venue.exchange.today),
             tag.TRANSACT_TIME: self._out.transact_time,
-            tag.NO_SIDES: Group(sides),
+            **deal_terms(deal, side, self._out.peers),
             **news,
         }
-        for peer, copy_mark in self._out.readers.get(_party(deal, side).session, ()):
+        for peer, copy_mark in self._out.readers.get(owner, ()):
             is_copy = copy_mark is not None
             if peer.profile.version != "FIX.4.2" and (with_copies or not is_copy):
                 marked = fields | {tag.COPY_MSG_INDICATOR: "Y" if is_copy else None}
-                send(peer, TRADE_CAPTURE_REPORT, marked)
-
-
-def _other(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"
-
-
-def _party(deal: Deal, side: Side) -> Party:
-    return deal.buyer if side == "buy" else deal.seller
-
-
-def _side(deal: Deal, side: Side, role: str) -> Fields:
-    party = _party(deal, side)
-    firm = {tag.PARTY_ID: party.session, tag.PARTY_ID_SOURCE: _PROPRIETARY, tag.PARTY_ROLE: role}
-    return {
-        tag.SIDE: dialect.SIDE_CODES[side],
-        tag.ORDER_ID: dialect.NO_ORDER_ID,
-        tag.NO_PARTY_IDS: Group([firm]),
-        tag.ACCOUNT: party.account,
-    }
+                send(peer, TRADE_CAPTURE_REPORT, marked, on_behalf_of(owner) if is_copy else "")

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Literal
 
 from ....core.commands import Advertise, AnswerDeal, Party, ProposeDeal, WithdrawDeal
-from ....core.events import Deal
+from ....core.exchange import Exchange
+from ....rules.accounts import OPERATOR_SESSION
 from ....rules.refusal import Code, Refusal, quoted
 from ...sessions.protocols import Peer, Profile
 from ...wire import tags as tag
@@ -15,6 +16,7 @@ from .. import dialect
 SUBMIT, ALLEGED, ACCEPT, DECLINE, WITHDRAW = "0", "1", "2", "3", "6"
 CONTRA_FIRM = "17"  # PartyRole(452)
 TARGET_FIRM = "1"  # RoutingType(216)
+_OPERATOR = "OPERATOR"
 _NEW, _CANCEL = "0", "1"  # TradeReportTransType(487)
 _IOI_ACTIONS: dict[str, Literal["new", "replace", "cancel"]] = {
     "N": "new",
@@ -42,8 +44,12 @@ def negotiates(profile: Profile) -> bool:
     return profile.role == "trading" and profile.version != "FIX.4.2"
 
 
+def public_name(session: str, peers: Mapping[str, Peer]) -> str:
+    return _OPERATOR if session == OPERATOR_SESSION and _OPERATOR not in peers else session
+
+
 def deal_command(
-    profile: Profile, report: Message, peers: Mapping[str, Peer], deals: Mapping[int, Deal]
+    profile: Profile, report: Message, peers: Mapping[str, Peer], exchange: Exchange
 ) -> ProposeDeal | AnswerDeal | WithdrawDeal:
     kind = dialect.read_code(report, tag.TRADE_REPORT_TYPE, SUBMIT)
     action = dialect.read_code(report, tag.TRADE_REPORT_TRANS_TYPE, _NEW)
@@ -52,14 +58,16 @@ def deal_command(
     if kind == WITHDRAW or (kind, action) == (SUBMIT, _CANCEL):
         return WithdrawDeal(profile.comp_id, report_id, named or report_id, symbol)
     if kind in (ACCEPT, DECLINE):
-        return _answer(profile, report, dialect.read_id(named), deals, accept=kind == ACCEPT)
-    proposal = _proposal(profile, report, peers)
+        return _answer(profile, report, dialect.read_id(named), exchange, accept=kind == ACCEPT)
+    proposal = _proposal(profile, report, peers, exchange)
     if (kind, action) != (SUBMIT, _NEW):
         proposal.defect = _UNSUPPORTED_REPORT
     return proposal
 
 
-def advertisement(profile: Profile, ioi: Message, peers: Mapping[str, Peer]) -> Advertise:
+def advertisement(
+    profile: Profile, ioi: Message, peers: Mapping[str, Peer], exchange: Exchange
+) -> Advertise:
     action, side = _IOI_ACTIONS[ioi[tag.IOI_TRANS_TYPE]], dialect.SIDES.get(ioi[tag.SIDE])
     size = ioi[tag.IOI_QTY]
     written = ioi.get(tag.ORDER_QTY, "0") if size.isalpha() else size
@@ -67,7 +75,7 @@ def advertisement(profile: Profile, ioi: Message, peers: Mapping[str, Peer]) -> 
     if size.isalpha() and tag.ORDER_QTY not in ioi:
         text = f"IOIQty(27) is {size}; add the number of shares in OrderQty(38)"
         defect = Refusal(Code.QUANTITY_TOO_SMALL, text)
-    price, price_defect = _price(ioi, tag.PRICE, "Price(44)")
+    price, price_defect = _price(exchange, ioi, tag.PRICE, "Price(44)")
     routes = ioi.groups.get(tag.NO_ROUTING_IDS, [])
     readers = tuple(dict.fromkeys(route.get(tag.ROUTING_ID, "") for route in routes))
     defect = None if action == "cancel" else defect or price_defect or _check_symbol(ioi)
@@ -89,15 +97,23 @@ def advertisement(profile: Profile, ioi: Message, peers: Mapping[str, Peer]) -> 
     )
 
 
-def _proposal(profile: Profile, report: Message, peers: Mapping[str, Peer]) -> ProposeDeal:
+def _proposal(
+    profile: Profile, report: Message, peers: Mapping[str, Peer], exchange: Exchange
+) -> ProposeDeal:
     sides = report.groups.get(tag.NO_SIDES, [])
     own, other = sides if len(sides) == 2 else (Message(), Message())
     # Where both sides name a firm, the sender's is the one that names the sender.
     if not _contra_firm(other) or (_contra_firm(own) and _contra_firm(other) == profile.comp_id):
         own, other = other, own
-    counterparty = _contra_firm(other)
+    counterparty, party_defect = _contra_firm(other), None
+    if counterparty == public_name(OPERATOR_SESSION, peers):
+        counterparty = OPERATOR_SESSION
+    else:
+        party_defect = (
+            _check_counterparty(counterparty, peers) if counterparty else _NO_COUNTERPARTY
+        )
     quantity, quantity_defect = dialect.read_quantity(report.get(tag.LAST_QTY, "0"))
-    price, price_defect = _price(report, tag.LAST_PX, "LastPx(31)")
+    price, price_defect = _price(exchange, report, tag.LAST_PX, "LastPx(31)")
     opposite = {own.get(tag.SIDE), other.get(tag.SIDE)} == dialect.SIDES.keys()
     return ProposeDeal(
         report[tag.TRADE_REPORT_ID],
@@ -108,7 +124,7 @@ def _proposal(profile: Profile, report: Message, peers: Mapping[str, Peer]) -> P
         Party(profile.comp_id, *dialect.read_account(own)),
         Party(counterparty, *dialect.read_account(other)),
         profile.member,
-        defect=(_check_counterparty(counterparty, peers) if counterparty else _NO_COUNTERPARTY)
+        defect=party_defect
         or (None if opposite else _SAME_SIDES)
         or quantity_defect
         or price_defect
@@ -117,9 +133,10 @@ def _proposal(profile: Profile, report: Message, peers: Mapping[str, Peer]) -> P
 
 
 def _answer(
-    profile: Profile, report: Message, deal_id: int, deals: Mapping[int, Deal], *, accept: bool
+    profile: Profile, report: Message, deal_id: int, exchange: Exchange, *, accept: bool
 ) -> AnswerDeal:
-    sides, deal = report.groups.get(tag.NO_SIDES) or [Message()], deals.get(deal_id)
+    sides = report.groups.get(tag.NO_SIDES) or [Message()]
+    deal = exchange.negotiation.deals.get(deal_id)
     # An answer may repeat both sides of the report that it answers.
     first_partys = dialect.SIDE_CODES[deal.started_by] if deal else None
     own = next((side for side in sides if side.get(tag.SIDE) != first_partys), sides[0])
@@ -127,7 +144,8 @@ def _answer(
     if accept and tag.LAST_QTY in report:
         quantity, quantity_defect = dialect.read_quantity(report[tag.LAST_QTY])
     if accept and tag.LAST_PX in report:
-        price, price_defect = dialect.read_price(report[tag.LAST_PX])
+        security = exchange.securities.get(deal.symbol) if deal else None
+        price, price_defect = dialect.read_price_of(security, report[tag.LAST_PX])
     return AnswerDeal(
         report[tag.TRADE_REPORT_ID],
         deal_id,
@@ -161,7 +179,10 @@ def _check_symbol(message: Message) -> Refusal | None:
     return dialect.check_symbol_given(message.get(tag.SYMBOL, ""))
 
 
-def _price(message: Message, number: int, name: str) -> tuple[int, Refusal | None]:
+def _price(
+    exchange: Exchange, message: Message, number: int, name: str
+) -> tuple[int, Refusal | None]:
     if number not in message:
         return 0, Refusal(Code.PRICE_MISSING, f"{name} is required, in dong")
-    return dialect.read_price(message[number])
+    security = exchange.securities.get(message.get(tag.SYMBOL, ""))
+    return dialect.read_price_of(security, message[number])

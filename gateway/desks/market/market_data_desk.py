@@ -13,9 +13,11 @@ from ...wire.compose import compose
 from ...wire.message import Message, encode, timestamp
 from .. import dialect
 from ..dispatch import Desk, Dispatch, send
+from ..isins import isin_fields
 from . import market_entries as entries
 from .day_stage import moves_stage
-from .market_entries import BID, CLEARING_PRICE, CLOSE, OFFER, OPEN, TRADE, Entry, Update
+from .index_feed import IndexFeed, index_entries
+from .market_entries import BID, CLEARING_PRICE, CLOSE, OFFER, OPEN, TRADE, Entry, Subject, Update
 from .market_feed import Feed
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
@@ -66,6 +68,7 @@ class MarketDataDesk(Desk):
         self._venue, self._out = venue, dispatch
         self._views = Subscriptions[_View]()
         self._feeds: dict[str, Feed] = {}
+        self._indices: dict[str, IndexFeed] = {}
         self._behind: dict[str, Feed] = {}  # whose indicative price has yet to catch up
         self.queries = {MARKET_DATA_REQUEST: self._request}
 
@@ -77,6 +80,9 @@ class MarketDataDesk(Desk):
             self._publish(feed, *feed.take_updates())
             if feed.is_behind:
                 self._behind[feed.security.symbol] = feed
+        for name, index in self._indices.items():
+            if updates := index.take_updates():
+                self._publish_index(Subject(name, None), updates)
 
     def tick(self) -> None:
         for symbol, feed in list(self._behind.items()):
@@ -97,8 +103,18 @@ class MarketDataDesk(Desk):
             if feed := self._feeds.get(event.symbol):
                 feed.note_trade(event)
                 yield feed
+        elif isinstance(event, events.TradeChanged):
+            if feed := self._feeds.get(event.symbol):
+                feed.note_change(event)
+                yield feed
+        elif isinstance(event, events.DealExecuted | events.FutureSettled):
+            named = event.deal if isinstance(event, events.DealExecuted) else event
+            if feed := self._feeds.get(named.symbol):
+                feed.note_figures()
+                yield feed
         elif isinstance(event, events.RoomChanged):
-            if (feed := self._feeds.get(event.symbol)) and feed.security.room_caps_fills:
+            feed = self._feeds.get(event.symbol)
+            if feed and feed.security.rules.foreign_room == "on_execution":
                 feed.note_room()
                 yield feed
         elif isinstance(event, events.LimitsSet | events.StandingChanged):
@@ -120,22 +136,31 @@ class MarketDataDesk(Desk):
                 _reject(peer, request, unknown_subscription(request_id))
             return
         view = _read_view(peer, request)
-        if unsupported := _check_view(view, request):
+        named = request.groups.get(tag.NO_RELATED_SYM) or [Message()]
+        symbols = list(dict.fromkeys(each.get(tag.SYMBOL, "") for each in named))
+        exchange = self._venue.exchange
+        subjects = [Subject(symbol, exchange.securities.get(symbol)) for symbol in symbols]
+        unknown = [
+            name for name, security in subjects if not security and name not in exchange.indices
+        ]
+        offered = frozenset[str]().union(*(each.entry_types for each in subjects))
+        if unsupported := _check_view(view, request, entries.ENTRY_TYPES if unknown else offered):
             _reject(
                 peer, request, Refusal(Code.UNSUPPORTED_REQUEST, unsupported[1]), unsupported[0]
             )
             return
-        named = request.groups.get(tag.NO_RELATED_SYM) or [Message()]
-        symbols = list(dict.fromkeys(each.get(tag.SYMBOL, "") for each in named))
-        securities = self._venue.exchange.securities
-        refusal = next((dialect.unknown_symbol(s) for s in symbols if s not in securities), None)
+        refusal = dialect.unknown_symbol(unknown[0]) if unknown else None
         if refusal is None and action == SUBSCRIBE:
             refusal = self._views.check(peer, request_id, symbols)
         if refusal is not None:
             _reject(peer, request, refusal, _REJECT_REASONS.get(refusal.code))
             return
-        for symbol in symbols:
-            security = securities[symbol]
+        for subject in subjects:
+            if (security := subject.security) is None:
+                if action == SUBSCRIBE:
+                    self._subscribe_to_index(view, subject.symbol)
+                _send_entries(self._venue, view, subject, index_entries(exchange, subject.symbol))
+                continue
             if action == SUBSCRIBE:
                 auction = self._subscribe(view, security).indicative
             elif view.wants_auction:
@@ -158,12 +183,18 @@ class MarketDataDesk(Desk):
         self._out.set_following(self, following=True)
         return feed
 
+    def _subscribe_to_index(self, view: _View, name: str) -> None:
+        self._views.add(view.peer, view.request_id, name, view)
+        self._indices[name] = IndexFeed(self._venue.exchange, name)
+        self._out.set_following(self, following=True)
+
     def _drop_unwatched(self, symbols: list[str]) -> None:
         for symbol in symbols:
             if symbol not in self._views.by_subject:
                 self._feeds.pop(symbol, None)
+                self._indices.pop(symbol, None)
                 self._behind.pop(symbol, None)
-        self._out.set_following(self, following=bool(self._feeds))
+        self._out.set_following(self, following=bool(self._feeds or self._indices))
 
     def _publish(
         self,
@@ -172,42 +203,61 @@ class MarketDataDesk(Desk):
         books: dict[int, list[Update]],
         figures: list[Update],
     ) -> None:
-        security = feed.security
+        security, is_restated, feed.is_restated = feed.security, feed.is_restated, False
+        subject = Subject(security.symbol, security)
         for view in self._views.by_subject[security.symbol].values():
             news = (*trades, *books.get(view.depth, ()), *figures)
             updates = [update for update in news if view.wants(update.entry)]
             if updates and view.full_refresh:
                 self._send_snapshot(view, security, feed.indicative)
             else:
-                _send_updates(view, security, updates)
+                _send_updates(view, subject, updates)
+                # Increments cannot say which trade is now the last.
+                if is_restated and TRADE in view.types:
+                    self._send_snapshot(view, security, feed.indicative)
+
+    def _publish_index(self, index: Subject, updates: list[Update]) -> None:
+        for view in self._views.by_subject[index.symbol].values():
+            wanted = [update for update in updates if view.wants(update.entry)]
+            if wanted and view.full_refresh:
+                found = index_entries(self._venue.exchange, index.symbol)
+                _send_entries(self._venue, view, index, found)
+            else:
+                _send_updates(view, index, wanted)
 
     def _send_snapshot(self, view: _View, security: Security, auction: list[Entry]) -> None:
-        version, found = view.peer.profile.version, list[Entry]()
+        found: list[Entry] = []
         for side in (BID, OFFER):
             if side in view.types:
                 found += entries.levels(security, side, view.depth)
         if security.last:
             found.append(Entry(TRADE, security.last, security.last_quantity))
         found += entries.statistics(self._venue.exchange, security) + auction
-        written = entries.write_snapshot(filter(view.wants, found), version)
-        fields = {
-            tag.MD_REQ_ID: view.request_id,
-            tag.SYMBOL: security.symbol,
-            tag.LAST_UPDATE_TIME: timestamp(self._venue.time_ns),
-            tag.TOTAL_VOLUME_TRADED: security.volume,
-        }
-        head = compose(version, SNAPSHOT, fields) + encode((tag.NO_MD_ENTRIES, len(written)))
-        view.peer.send(SNAPSHOT, view.route + head + "".join(written))
+        _send_entries(self._venue, view, Subject(security.symbol, security), found)
 
 
-def _send_updates(view: _View, security: Security, updates: list[Update]) -> None:
+def _send_entries(venue: Venue, view: _View, subject: Subject, found: list[Entry]) -> None:
+    version = view.peer.profile.version
+    written = entries.write_snapshot(filter(view.wants, found), subject.scale, version)
+    fields = {
+        tag.MD_REQ_ID: view.request_id,
+        tag.SYMBOL: subject.symbol,
+        **isin_fields(subject.isin),
+        tag.LAST_UPDATE_TIME: timestamp(venue.time_ns),
+        tag.TOTAL_VOLUME_TRADED: subject.security and subject.security.volume,
+    }
+    head = compose(version, SNAPSHOT, fields) + encode((tag.NO_MD_ENTRIES, len(written)))
+    view.peer.send(SNAPSHOT, view.route + head + "".join(written))
+
+
+def _send_updates(view: _View, subject: Subject, updates: list[Update]) -> None:
     version = view.peer.profile.version
     for start in range(0, len(updates), _MOST_UPDATES):
         part = updates[start : start + _MOST_UPDATES]
         head = (
             f"{view.route}{tag.MD_REQ_ID}={view.request_id}\x01{tag.NO_MD_ENTRIES}={len(part)}\x01"
         )
-        written = (entries.write_update(update, security, version) for update in part)
+        written = (entries.write_update(update, subject, version) for update in part)
         view.peer.send(INCREMENT, head + "".join(written))
 
 
@@ -223,14 +273,14 @@ def _read_view(peer: Peer, request: Message) -> _View:
     )
 
 
-def _check_view(view: _View, request: Message) -> tuple[int, str] | None:
+def _check_view(view: _View, request: Message, offered: frozenset[str]) -> tuple[int, str] | None:
     if view.depth < 0:
         return _BAD_DEPTH, "send MarketDepth(264) 0 for the whole book, or a number of levels"
     if request.get(tag.AGGREGATED_BOOK) == "N":
         return _BAD_AGGREGATION, "the book is shown by price level; leave AggregatedBook(266) out"
-    if not view.types:
+    if view.types.isdisjoint(offered):
         field = view.peer.dictionary.fields[tag.MD_ENTRY_TYPE]
-        choices = " ".join(sorted(filter(field.allows, entries.ENTRY_TYPES)))
+        choices = " ".join(sorted(filter(field.allows, offered)))
         return _BAD_ENTRY_TYPE, f"ask for at least one MDEntryType(269) of {choices}"
     return None
 

@@ -1,6 +1,7 @@
 """What market data says about one security, and how each FIX version writes it."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,16 +9,20 @@ from ....core.auction import indicative
 from ....core.book import BookSide, Level
 from ....core.exchange import Exchange
 from ....core.security import Security
+from ....rules.scale import Scale, outer_price
 from ...wire import tags as tag
 from ...wire.message import encode
 from ...wire.versions import Version
 from .. import dialect
+from ..isins import isin_fields
 from .day_stage import Stage, stage_of
 
 # MDEntryType(269)
 BID, OFFER, TRADE, OPEN, CLOSE, HIGH, LOW, VWAP, VOLUME = "01245789B"
-CLEARING_PRICE = "Q"
-ENTRY_TYPES = frozenset((BID, OFFER, TRADE, OPEN, CLOSE, HIGH, LOW, VWAP, VOLUME, CLEARING_PRICE))
+INDEX_VALUE, SETTLEMENT_PRICE, OPEN_INTEREST, CLEARING_PRICE = "36CQ"
+_TRADED_TYPES = frozenset((BID, OFFER, TRADE, OPEN, CLOSE, HIGH, LOW, VWAP, VOLUME, CLEARING_PRICE))
+_FUTURES_TYPES = _TRADED_TYPES | {SETTLEMENT_PRICE, OPEN_INTEREST}
+ENTRY_TYPES = _FUTURES_TYPES | {INDEX_VALUE}
 # MDUpdateAction(279)
 NEW, CHANGE, DELETE = "012"
 # OpenCloseSettlFlag(286) of an indicative price: "theoretical", or in FIX 4.2 "session".
@@ -26,7 +31,7 @@ _INDICATIVE_FLAGS: dict[Version, int] = {"FIX.4.2": 1, "FIX.4.4": 5}
 
 class Entry(NamedTuple):
     type: str
-    price: int | str | None = None
+    price: int | Decimal | str | None = None  # an `int` is as the core holds it; the rest as shown
     size: int | None = None
     orders: int | None = None
     is_indicative: bool = False  # then `type` is OPEN or CLOSE
@@ -40,6 +45,27 @@ class Entry(NamedTuple):
 class Update(NamedTuple):
     action: str
     entry: Entry
+
+
+class Subject(NamedTuple):
+    """What entries are about: a security, or with none an index."""
+
+    symbol: str
+    security: Security | None
+
+    @property
+    def entry_types(self) -> frozenset[str]:
+        if self.security is None:
+            return frozenset(INDEX_VALUE)
+        return _FUTURES_TYPES if self.security.instrument.future else _TRADED_TYPES
+
+    @property
+    def scale(self) -> Scale | None:
+        return self.security.rules.scale if self.security else None
+
+    @property
+    def isin(self) -> str:
+        return self.security.instrument.isin if self.security else ""
 
 
 def book_side(security: Security, entry_type: str) -> BookSide:
@@ -64,8 +90,12 @@ def statistics(exchange: Exchange, security: Security) -> list[Entry]:
     prices |= {HIGH: security.high, LOW: security.low}
     entries = [Entry(entry_type, price) for entry_type, price in prices.items() if price]
     if security.volume:
-        entries.append(Entry(VWAP, dialect.average_price(security.value, security.volume)))
-        entries.append(Entry(VOLUME, size=security.volume))
+        mean = dialect.average_price(security.value, security.volume, security.rules.scale)
+        entries += (Entry(VWAP, mean), Entry(VOLUME, size=security.volume))
+    if security.instrument.future is not None:
+        if (settlement := security.history.future_settlement) is not None:
+            entries.append(Entry(SETTLEMENT_PRICE, settlement))
+        entries.append(Entry(OPEN_INTEREST, size=security.history.open_interest))
     return entries
 
 
@@ -78,29 +108,33 @@ def indicative_price(exchange: Exchange, security: Security) -> list[Entry]:
     return [Entry(CLOSE if closing else OPEN, cross.price, cross.volume, is_indicative=True)]
 
 
-def write_snapshot(entries: Iterable[Entry], version: Version) -> list[str]:
+def write_snapshot(entries: Iterable[Entry], scale: Scale | None, version: Version) -> list[str]:
     written: list[str] = []
     previous, position = "", 0
     for entry in entries:
         position, previous = position + 1 if entry.type == previous else 1, entry.type
         place = encode((tag.MD_ENTRY_POSITION_NO, entry.orders and position))
-        written.append(_write(entry, version, "") + place)
+        written.append(_write(entry, scale, version, "") + place)
     return written
 
 
-def write_update(update: Update, security: Security, version: Version) -> str:
-    symbol = f"{tag.SYMBOL}={security.symbol}\x01"
-    text = f"{tag.MD_UPDATE_ACTION}={update.action}\x01{_write(update.entry, version, symbol)}"
-    if version == "FIX.4.2" and update.entry.type == TRADE:
-        return text + encode((tag.TOTAL_VOLUME_TRADED, security.volume))
+def write_update(update: Update, subject: Subject, version: Version) -> str:
+    names = f"{tag.SYMBOL}={subject.symbol}\x01"
+    if isin := subject.isin:
+        names += encode(*isin_fields(isin).items())
+    entry = _write(update.entry, subject.scale, version, names)
+    text = f"{tag.MD_UPDATE_ACTION}={update.action}\x01{entry}"
+    if version == "FIX.4.2" and update.entry.type == TRADE and subject.security:
+        return text + encode((tag.TOTAL_VOLUME_TRADED, subject.security.volume))
     return text
 
 
-def _write(entry: Entry, version: Version, symbol: str) -> str:
+def _write(entry: Entry, scale: Scale | None, version: Version, names: str) -> str:
     """In the standard's order, which some engines insist on within a group."""
-    text = f"{tag.MD_ENTRY_TYPE}={entry.type_in(version)}\x01{symbol}"
-    if entry.price is not None:
-        text += f"{tag.MD_ENTRY_PX}={entry.price}\x01"
+    text = f"{tag.MD_ENTRY_TYPE}={entry.type_in(version)}\x01{names}"
+    if (price := entry.price) is not None:
+        shown = outer_price(price, scale) if isinstance(price, int) else price
+        text += f"{tag.MD_ENTRY_PX}={shown}\x01"
     if entry.size is not None:
         text += f"{tag.MD_ENTRY_SIZE}={entry.size}\x01"
     if entry.orders is not None:

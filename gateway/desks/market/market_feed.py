@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from ....core.events import Trade
+from ....core.events import Trade, TradeChanged
 from ....core.exchange import Exchange
 from ....core.security import Security
 from ....rules.order import Order
@@ -38,7 +38,8 @@ class Feed:
         self._touched: dict[str, dict[int, None]] = {}
         self._trades: list[Update] = []
         self._statistics = _by_type(entries.statistics(exchange, security))
-        self._phase_changed = False
+        self._phase_changed = self._figures_changed = False
+        self.is_restated = False  # whether a trade was changed in the step under way
 
         self._follows_auction = auction
         self.indicative: list[Entry] = []
@@ -56,12 +57,22 @@ class Feed:
                 self._prices[order.order_id] = order.price
 
     def note_trade(self, trade: Trade) -> None:
+        """A forced fill takes from the book, and sets no price or volume."""
+        self.note_order(trade.buy)
+        self.note_order(trade.sell)
+        self.note_figures()
         if trade.board == "round":
-            self.note_order(trade.buy)
-            self.note_order(trade.sell)
-            time = timestamp(trade.time_ns)
-            entry = Entry(TRADE, trade.price, trade.quantity, trade_id=trade.trade_id, time=time)
-            self._trades.append(Update(NEW, entry))
+            self._trades.append(Update(NEW, _trade_entry(trade)))
+
+    def note_change(self, change: TradeChanged) -> None:
+        self.note_phase()
+        if change.board == "round":
+            action = DELETE if change.status == "busted" else CHANGE
+            self._trades.append(Update(action, _trade_entry(change)))
+            self.is_restated = True
+
+    def note_figures(self) -> None:
+        self._figures_changed = True
 
     def note_room(self) -> None:
         """Foreign room that caps fills bears on an auction's price as a buy order does."""
@@ -80,11 +91,11 @@ class Feed:
             figures += self._reprice()
         elif self._touched:
             figures += self._reprice_if_paid(1)
-        if trades or self._phase_changed:
+        if self._figures_changed or self._phase_changed:
             before = self._statistics
             self._statistics = _by_type(entries.statistics(self._exchange, self.security))
-            figures += _differences(before, self._statistics)
-        self._touched, self._phase_changed = {}, False
+            figures += differences(before, self._statistics)
+        self._touched, self._phase_changed, self._figures_changed = {}, False, False
         return trades, books, figures
 
     @property
@@ -113,7 +124,7 @@ class Feed:
                 found = map(entries.book_side(self.security, side).level_at, prices)
                 now = _by_price(entries.level_entry(side, level) for level in found if level)
                 shown |= now
-            updates += _differences(before, now)
+            updates += differences(before, now)
         return updates
 
     def _reprice_if_paid(self, changes: int) -> list[Update]:
@@ -131,7 +142,12 @@ class Feed:
         self._credit, self._cost = 0, len(bids.depth()) + len(asks.depth())
         if security.room_caps_fills:  # then the price depends on every buy order's place
             self._cost += sum(len(level.orders) for level in (bids.unpriced, *bids.levels()))
-        return _differences(_by_type(before), _by_type(self.indicative))
+        return differences(_by_type(before), _by_type(self.indicative))
+
+
+def _trade_entry(trade: Trade | TradeChanged) -> Entry:
+    time = timestamp(trade.time_ns)
+    return Entry(TRADE, trade.price, trade.quantity, trade_id=trade.trade_id, time=time)
 
 
 def _by_price(levels: Iterable[Entry]) -> dict[object, Entry]:
@@ -142,7 +158,7 @@ def _by_type(figures: Iterable[Entry]) -> dict[str, Entry]:
     return {entry.type: entry for entry in figures}
 
 
-def _differences(before: Mapping[K, Entry], now: Mapping[K, Entry]) -> list[Update]:
+def differences(before: Mapping[K, Entry], now: Mapping[K, Entry]) -> list[Update]:
     """Deletions come first, so that a client's book never outgrows its depth."""
     updates = [
         Update(DELETE, Entry(entry.type, entry.price, is_indicative=entry.is_indicative))

@@ -1,7 +1,10 @@
 """Reference data over FIX: the security list and security definitions."""
 
 from collections.abc import Callable
+from functools import partial
 
+from ....core import events
+from ....core.events import Event
 from ....core.security import Security
 from ....rules.refusal import Code, Refusal
 from ...sessions.protocols import Peer, Venue
@@ -9,8 +12,9 @@ from ...wire import tags as tag
 from ...wire.compose import Fields, Group, compose
 from ...wire.message import Message, to_wire
 from .. import dialect
-from ..dispatch import Desk, send
-from .subscriptions import UNSUBSCRIBE
+from ..dispatch import Desk, Dispatch, send
+from ..isins import names_of
+from .subscriptions import SUBSCRIBE, UNSUBSCRIBE
 
 LIST_REQUEST, SECURITY_LIST, DEFINITION_REQUEST, DEFINITION = "x", "y", "c", "d"
 _MOST_IN_A_FRAGMENT = 100
@@ -24,20 +28,86 @@ _UNSUPPORTED_DEFINITION = Refusal(
     Code.UNSUPPORTED_REQUEST, "send SecurityRequestType(321) 0 with a Symbol(55), or 3 for all"
 )
 _NO_MATCHES = Refusal(Code.UNKNOWN_SYMBOL, "no listed security has that type and market")
+_LISTING_EVENTS = (events.LimitsSet, events.StandingChanged, events.Transferred)
 
 
 class ReferenceDesk(Desk):
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
-        self.queries = {LIST_REQUEST: self._list, DEFINITION_REQUEST: self._define}
+    def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
+        self._venue, self._out = venue, dispatch
+        # By session and what is asked for, so a repeat takes the place of the first.
+        self._watches: dict[tuple[str, ...], tuple[Peer, Message]] = {}
+        self._markets: dict[str, str] = {}  # of each listed symbol, as subscribers know it
+        self.queries = dict.fromkeys((LIST_REQUEST, DEFINITION_REQUEST), self._request)
+
+    def follow(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, _LISTING_EVENTS):
+                security = self._venue.exchange.securities[event.symbol]
+                before, now = self._markets.get(event.symbol), security.instrument.market
+                if security.standing == "listed" and before != now:
+                    self._markets[event.symbol] = now
+                    self._tell_of_listing(security, before or now)
+
+    def disconnected(self, peer: Peer) -> None:
+        self._unwatch(peer, None)
+
+    def _tell_of_listing(self, security: Security, earlier_market: str) -> None:
+        for peer, request in self._watches.values():
+            if not dialect.is_for_all(request):
+                is_wanted = request[tag.SYMBOL] == security.symbol
+            else:
+                markets = (earlier_market, security.instrument.market)
+                is_wanted = any(_matches(peer, request, security, each) for each in markets)
+            if is_wanted:
+                is_list = request[tag.MSG_TYPE] == LIST_REQUEST
+                (self._send_list if is_list else self._send_definitions)(peer, request, [security])
+
+    def _watch_if_asked(self, peer: Peer, request: Message) -> None:
+        """For a request of a supported type. Only what can be listed is watched."""
+        exchange, market = self._venue.exchange, dialect.read_market(request)
+        if dialect.is_for_all(request):
+            wanted = market, request.get(tag.SECURITY_TYPE, "")
+            is_known = not market or market in exchange.markets
+        else:
+            wanted = (request.get(tag.SYMBOL, ""),)
+            is_known = wanted[0] in exchange.securities
+        if is_known and request.get(tag.SUBSCRIPTION_REQUEST_TYPE) == SUBSCRIBE:
+            if not self._watches:
+                listed = (
+                    each for each in exchange.securities.values() if each.standing == "listed"
+                )
+                self._markets = {each.symbol: each.instrument.market for each in listed}
+            self._watches[peer.profile.comp_id, request[tag.MSG_TYPE], *wanted] = peer, request
+            self._out.set_following(self, following=True)
+
+    def _unwatch(self, peer: Peer, request_id: str | None) -> None:
+        self._watches = {
+            key: (holder, request)
+            for key, (holder, request) in self._watches.items()
+            if holder is not peer or request_id not in (None, request[tag.SECURITY_REQ_ID])
+        }
+        self._out.set_following(self, following=bool(self._watches))
+
+    def _request(self, peer: Peer, request: Message) -> None:
+        if request.get(tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
+            self._unwatch(peer, request[tag.SECURITY_REQ_ID])
+        elif request[tag.MSG_TYPE] == LIST_REQUEST:
+            self._list(peer, request)
+        else:
+            self._define(peer, request)
 
     def _list(self, peer: Peer, request: Message) -> None:
         kind = dialect.read_code(request, tag.SECURITY_LIST_REQUEST_TYPE)
-        answer = self._answerer(peer, request, SECURITY_LIST)
         if kind not in _LIST_BY_SYMBOL and not dialect.is_for_all(request):
+            answer = self._answerer(peer, request, SECURITY_LIST)
             answer({tag.SECURITY_REQUEST_RESULT: _UNSUPPORTED, tag.TOT_NO_RELATED_SYM: 0})
             return
         found = self._select(peer, request, by_symbol=kind in _LIST_BY_SYMBOL)
+        self._send_list(peer, request, found)
+        self._watch_if_asked(peer, request)
+
+    def _send_list(self, peer: Peer, request: Message, found: list[Security]) -> None:
+        answer = self._answerer(peer, request, SECURITY_LIST)
         size = _fragment_size(peer, request, found)
         for start in range(0, len(found) or 1, size):
             end = start + size
@@ -56,15 +126,9 @@ class ReferenceDesk(Desk):
         by_symbol, symbol = kind in _DEFINE_BY_SYMBOL, request.get(tag.SYMBOL, "")
         supported = by_symbol or dialect.is_for_all(request)
         found = self._select(peer, request, by_symbol=by_symbol) if supported else []
-        listed = peer.dictionary.first_allowed(tag.SECURITY_RESPONSE_TYPE, _LISTED, _ACCEPTED)
-        for security in found:
-            answer(
-                {
-                    tag.SECURITY_RESPONSE_TYPE: _ACCEPTED if by_symbol else listed,
-                    tag.TOT_NO_RELATED_SYM: len(found),
-                    **_definition(peer, security),
-                }
-            )
+        self._send_definitions(peer, request, found)
+        if supported:
+            self._watch_if_asked(peer, request)
         if not found:
             why = dialect.unknown_symbol(symbol) if by_symbol else _NO_MATCHES
             answer(
@@ -76,15 +140,27 @@ class ReferenceDesk(Desk):
                 }
             )
 
+    def _send_definitions(self, peer: Peer, request: Message, found: list[Security]) -> None:
+        answer = self._answerer(peer, request, DEFINITION)
+        listed = peer.dictionary.first_allowed(tag.SECURITY_RESPONSE_TYPE, _LISTED, _ACCEPTED)
+        for security in found:
+            answer(
+                {
+                    tag.SECURITY_RESPONSE_TYPE: listed
+                    if dialect.is_for_all(request)
+                    else _ACCEPTED,
+                    tag.TOT_NO_RELATED_SYM: len(found),
+                    **_definition(peer, security),
+                }
+            )
+
     def _answerer(self, peer: Peer, request: Message, msg_type: str) -> Callable[[Fields], None]:
         def answer(fields: Fields) -> None:
-            # These are answered once, so there is never a subscription to end.
-            if request.get(tag.SUBSCRIPTION_REQUEST_TYPE) != UNSUBSCRIBE:
-                ids = {
-                    tag.SECURITY_REQ_ID: request[tag.SECURITY_REQ_ID],
-                    tag.SECURITY_RESPONSE_ID: self._venue.unique_id(),
-                }
-                send(peer, msg_type, {**ids, **fields}, request.reply_route())
+            ids = {
+                tag.SECURITY_REQ_ID: request[tag.SECURITY_REQ_ID],
+                tag.SECURITY_RESPONSE_ID: self._venue.unique_id(),
+            }
+            send(peer, msg_type, {**ids, **fields}, request.reply_route())
 
         return answer
 
@@ -93,14 +169,18 @@ class ReferenceDesk(Desk):
         if by_symbol:
             named = securities.get(request.get(tag.SYMBOL, ""))
             return [named] if named else []
-        market, wanted = dialect.read_market(request), request.get(tag.SECURITY_TYPE)
         return [
             security
             for security in securities.values()
             if security.standing == "listed"
-            and market in ("", security.instrument.market)
-            and wanted in (None, dialect.security_type(peer.dictionary, security))
+            and _matches(peer, request, security, security.instrument.market)
         ]
+
+
+def _matches(peer: Peer, request: Message, security: Security, market: str) -> bool:
+    """Whether a request for all takes in a security on that market."""
+    types = (None, dialect.security_type(peer.dictionary, security))
+    return dialect.read_market(request) in ("", market) and request.get(tag.SECURITY_TYPE) in types
 
 
 def _fragment_size(peer: Peer, request: Message, found: list[Security]) -> int:
@@ -116,21 +196,22 @@ def _fragment_size(peer: Peer, request: Message, found: list[Security]) -> int:
 
 def _definition(peer: Peer, security: Security) -> Fields:
     instrument, rules, history = security.instrument, security.rules, security.history
+    price, future = partial(dialect.written_price, scale=rules.scale), instrument.future
     tiers = [
-        {tag.START_TICK_PRICE_RANGE: start, tag.TICK_INCREMENT: tick}
+        {tag.START_TICK_PRICE_RANGE: price(start), tag.TICK_INCREMENT: price(tick)}
         for start, tick in rules.ticks.tiers
     ]
     trading_rules = {
         tag.NO_TICK_RULES: Group(tiers),
-        tag.LOW_LIMIT_PRICE: security.floor,
-        tag.HIGH_LIMIT_PRICE: security.ceiling,
-        tag.TRADING_REFERENCE_PRICE: security.reference,
+        tag.LOW_LIMIT_PRICE: price(security.floor),
+        tag.HIGH_LIMIT_PRICE: price(security.ceiling),
+        tag.TRADING_REFERENCE_PRICE: price(security.reference),
         tag.MIN_TRADE_VOL: 1 if rules.odd_lots else rules.lot,
         tag.MAX_TRADE_VOL: rules.max_quantity,
         tag.ROUND_LOT: rules.lot,
     }
     fields: dict[int, object] = {
-        tag.SYMBOL: security.symbol,
+        **names_of(security),
         tag.SECURITY_TYPE: dialect.security_type(peer.dictionary, security),
         tag.SECURITY_EXCHANGE: instrument.market,
         tag.SECURITY_DESC: to_wire(instrument.name),
@@ -140,14 +221,16 @@ def _definition(peer: Peer, security: Security) -> Fields:
         **trading_rules,
         tag.TEXT: dialect.key_values(
             PHASE=security.phase,
-            REFERENCE=security.reference,
-            CEILING=security.ceiling,
-            FLOOR=security.floor,
+            REFERENCE=price(security.reference),
+            CEILING=price(security.ceiling),
+            FLOOR=price(security.floor),
             LOT=rules.lot,
             FOREIGN_ROOM=security.foreign_room,
             RATIO=instrument.warrant and instrument.warrant.ratio,
-            SETTLEMENT_PRICE=history.settlement_price,
+            SETTLEMENT_PRICE=history.future_settlement or history.settlement_price,
             PAYOUT=history.payout,
+            UNDERLYING=future and future.underlying,
+            OPEN_INTEREST=future and history.open_interest,
         ),
     }
     if (warrant := instrument.warrant) is not None:
@@ -155,5 +238,13 @@ def _definition(peer: Peer, security: Security) -> Fields:
             tag.MATURITY_DATE: warrant.maturity and dialect.local_date(warrant.maturity),
             tag.STRIKE_PRICE: warrant.strike,
             tag.NO_UNDERLYINGS: Group([{tag.UNDERLYING_SYMBOL: warrant.underlying}]),
+        }
+    if future is not None:
+        fields |= {
+            tag.MATURITY_MONTH_YEAR: f"{future.maturity:%Y%m}",
+            tag.MATURITY_DAY: future.maturity.day,
+            tag.MATURITY_DATE: dialect.local_date(future.maturity),
+            tag.CONTRACT_MULTIPLIER: rules.scale and rules.scale.multiplier,
+            tag.NO_UNDERLYINGS: Group([{tag.UNDERLYING_SYMBOL: future.underlying}]),
         }
     return fields

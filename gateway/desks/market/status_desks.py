@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from ....core import events
 from ....core.events import Event
@@ -14,11 +15,13 @@ from ...wire.message import Message, timestamp
 from .. import dialect
 from ..dialect import AFTER_HOURS, DAY
 from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..isins import names_of
 from .day_stage import Stage, moves_stage, stage_in, stage_of
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
 _HALTED, _READY, _NOT_AVAILABLE, _UNKNOWN = 2, 17, 18, 20  # SecurityTradingStatus(326)
 _OPEN, _CLOSED, _PRE_OPEN, _PRE_CLOSE, _REQUEST_REJECTED = 2, 3, 4, 5, 6  # TradSesStatus(340)
+_MARKET_HALTED = 1
 _AUCTION_STATUSES = {Stage.OPENING_AUCTION: _PRE_OPEN, Stage.CLOSING_AUCTION: _PRE_CLOSE}
 _SIMULATED = 2  # TradSesMode(339)
 _UNKNOWN_SESSION = 1  # TradSesStatusRejReason(567)
@@ -29,6 +32,8 @@ _SECURITY_EVENTS = (
     events.RoomChanged,
     events.StandingChanged,
     events.WarrantSettled,
+    events.FutureSettled,
+    events.Transferred,
 )
 
 
@@ -132,10 +137,11 @@ class SecurityStatusDesk(_StatusDesk):
     def _status(self, subject: str) -> Fields:
         security = self._venue.exchange.securities[subject]
         stage, slot = stage_of(self._venue.exchange, security), security.slot
+        price = partial(dialect.written_price, scale=security.rules.scale)
         is_open = slot.phase is not None if security.rules.phases else slot.deals
         status = _HALTED if security.halted else _READY if is_open else _NOT_AVAILABLE
         return {
-            tag.SYMBOL: subject,
+            **names_of(security),
             tag.SECURITY_EXCHANGE: security.instrument.market,
             tag.CURRENCY: dialect.CURRENCY,
             tag.TRADING_SESSION_ID: stage.session_id,
@@ -143,12 +149,13 @@ class SecurityStatusDesk(_StatusDesk):
             tag.SECURITY_TRADING_STATUS: status
             if security.standing == "listed"
             else _NOT_AVAILABLE,
-            tag.HIGH_PX: security.ceiling,
-            tag.LOW_PX: security.floor,
-            tag.LAST_PX: security.reference,
+            tag.HIGH_PX: price(security.ceiling),
+            tag.LOW_PX: price(security.floor),
+            tag.LAST_PX: price(security.reference),
             tag.TEXT: dialect.key_values(
                 FOREIGN_ROOM=security.foreign_room,
-                SETTLEMENT_PRICE=security.history.settlement_price,
+                SETTLEMENT_PRICE=security.history.future_settlement
+                or security.history.settlement_price,
                 PAYOUT=security.history.payout,
             ),
         }
@@ -183,6 +190,8 @@ class SessionStatusDesk(_StatusDesk):
         return []
 
     def _changed_by(self, event: Event) -> Iterable[str]:
+        if isinstance(event, events.MarketHalted):
+            return (event.market,)
         return self._watches.by_subject if isinstance(event, _TIMETABLE_EVENTS) else ()
 
     def _status(self, subject: str) -> Fields:
@@ -190,6 +199,9 @@ class SessionStatusDesk(_StatusDesk):
         main = exchange.markets[subject].main
         stage = stage_in(exchange, subject, main.hours, main.slot)
         status = _CLOSED if main.slot.phase is None else _AUCTION_STATUSES.get(stage, _OPEN)
+        phase = main.slot.name
+        if subject in exchange.halted_markets:
+            status, phase = _MARKET_HALTED, "halted"
         return {
             tag.MARKET_ID: subject,
             tag.TRADE_DATE: dialect.local_date(exchange.today),
@@ -197,5 +209,5 @@ class SessionStatusDesk(_StatusDesk):
             tag.TRADING_SESSION_SUB_ID: stage.value,
             tag.TRAD_SES_MODE: _SIMULATED,
             tag.TRAD_SES_STATUS: status,
-            tag.TEXT: dialect.key_values(MARKET=subject, PHASE=main.slot.name),
+            tag.TEXT: dialect.key_values(MARKET=subject, PHASE=phase),
         }

@@ -3,9 +3,12 @@
 from functools import cache
 from typing import get_args
 
-from ....core.events import Cancelled, CancelReason, ChangeRefused, Trade
+from msgspec.structs import replace as copy
+
+from ....core.events import Cancelled, CancelReason, ChangeRefused, Trade, TradeChanged
 from ....rules.order import Order, OrderType
 from ....rules.refusal import Code, Refusal
+from ....rules.scale import outer_price
 from ...wire import tags as tag
 from ...wire.compose import Fields
 from ...wire.dictionary import dictionary_for
@@ -24,7 +27,9 @@ _TRADE_ID_TAGS: dict[Version, int] = {
 _REPRICING = 3  # ExecRestatementReason(378)
 _ORDER_STATUS = "I"  # ExecType(150)
 _STATUS = 3  # ExecTransType(20)
-_STATUS_TRANSACTION = encode((tag.EXEC_TRANS_TYPE, _STATUS))
+# By a trade's status: ExecType(150), and FIX 4.2's ExecTransType(20).
+_CHANGES = {"busted": ("H", 1), "corrected": ("G", 2)}
+PENDING_NEW, PENDING_CANCEL, PENDING_REPLACE = "A", "6", "E"  # ExecType(150) and OrdStatus(39)
 _UNDISCLOSED = "7"  # Side(54)
 _TERMS = (tag.SIDE, tag.ORDER_QTY, tag.ORD_TYPE, tag.TIME_IN_FORCE, tag.PRICE)
 
@@ -96,8 +101,10 @@ class OrderReports:
         # Every order passes here, hence the bare tags: OrderID, ClOrdID, ExecID, ExecType,
         # OrdStatus, Account, Symbol, Side, OrderQty, Price, LeavesQty, CumQty, AvgPx, TransactTime.
         account = f"1={order.account}\x01" if order.account else ""
-        price = f"44={order.price}\x01" if order.price else ""
-        average = dialect.average_price(order.value, order.filled) if order.filled else "0"
+        scale = order.scale
+        limit = order.price if scale is None else outer_price(order.price, scale)
+        price = f"44={limit}\x01" if limit else ""
+        average = dialect.average_price(order.value, order.filled, scale) if order.filled else "0"
         return (
             f"37={order.order_id}\x0111={order.cl_ord_id}\x0117={exec_id}\x01"
             f"{self._new_transaction}150={exec_type}\x0139={order_status(order)}\x01{account}"
@@ -108,11 +115,29 @@ class OrderReports:
 
     def fill(self, order: Order, trade: Trade, exec_id: str, at: str) -> str:
         exec_type = order_status(order) if self._is_42 else "F"
-        # LastPx and LastQty, bare for the same reason.
-        more = (
-            f"31={trade.price}\x0132={trade.quantity}\x01{self._trade_id_tag}={trade.trade_id}\x01"
-        )
-        return self.report(order, exec_type, exec_id, at, more)
+        return self.report(order, exec_type, exec_id, at, self._trade_fields(order, trade))
+
+    def trade_changed(self, order: Order, change: TradeChanged, exec_id: str, at: str) -> str:
+        exec_type, transaction = _CHANGES[change.status]
+        fill = encode((tag.EXEC_REF_ID, dialect.fill_id(change.trade_id, order.side)))
+        if self._is_42:  # where ExecType says whether the order had been filled
+            undone = change.quantity if change.status == "busted" else 0
+            exec_type = "2" if order.filled + undone == order.quantity else "1"
+        body = self.report(order, exec_type, exec_id, at, fill + self._trade_fields(order, change))
+        return _with_value(body, tag.EXEC_TRANS_TYPE, transaction)
+
+    def pending_new(self, order: Order, request: Message, exec_id: str, at: str) -> str:
+        """The request is given as for `rejected`."""
+        body = self.report(copy(order, leaves=order.quantity), PENDING_NEW, exec_id, at)
+        body = _with_value(body, tag.ORD_STATUS, PENDING_NEW)
+        return self._as_asked(body, request) if request else body
+
+    def pending_change(self, order: Order, asked: tuple[str, str], exec_id: str, at: str) -> str:
+        """The order as it stands, under the ClOrdID of the request."""
+        state, cl_ord_id = asked
+        more = encode((tag.ORIG_CL_ORD_ID, order.cl_ord_id))
+        body = self.report(copy(order, cl_ord_id=cl_ord_id), state, exec_id, at, more)
+        return _with_value(body, tag.ORD_STATUS, state)
 
     def rejected(self, order: Order, cause: tuple[Refusal, Message], exec_id: str, at: str) -> str:
         """The request is given where the order may hold stand-ins for what it asked."""
@@ -142,7 +167,7 @@ class OrderReports:
             return self.report(order, _ORDER_STATUS, exec_id, at, more)
         # FIX 4.2 marks a status report in ExecTransType, and repeats the status in ExecType.
         body = self.report(order, order_status(order), exec_id, at, more)
-        return body.replace(f"{SOH}{self._new_transaction}", f"{SOH}{_STATUS_TRANSACTION}", 1)
+        return _with_value(body, tag.EXEC_TRANS_TYPE, _STATUS)
 
     def no_status(self, request: Message, refusal: Refusal, exec_id: str, at: str) -> Fields:
         """The answer to a status request that finds no order."""
@@ -174,6 +199,11 @@ class OrderReports:
         )
         return declared(body + text_fields(tag.TEXT, event.refusal))
 
+    def _trade_fields(self, order: Order, trade: Trade | TradeChanged) -> str:
+        # LastPx and LastQty, bare as in `report`.
+        price = trade.price if order.scale is None else outer_price(trade.price, order.scale)
+        return f"31={price}\x0132={trade.quantity}\x01{self._trade_id_tag}={trade.trade_id}\x01"
+
     def _as_asked(self, body: str, request: Message) -> str:
         """A drop copy's version may lack a value, and then keeps the stand-in."""
         fields = {int(n): v for n, _, v in (f.partition("=") for f in body.split(SOH)[:-1])}
@@ -194,6 +224,12 @@ class OrderReports:
             (tag.TIME_IN_FORCE, time_in_force),
             (tag.TRADING_SESSION_ID, dialect.AFTER_HOURS if order_type == "PLO" else None),
         )
+
+
+def _with_value(body: str, number: int, value: object) -> str:
+    """A body without that field stays as it is."""
+    before, name, rest = body.partition(f"{SOH}{number}=")
+    return f"{before}{name}{value}{rest[rest.index(SOH) :]}" if name else body
 
 
 @cache

@@ -10,8 +10,9 @@ from ...wire.compose import Fields, compose
 from ...wire.message import Message, timestamp
 from ...wire.versions import EXECUTION_REPORT
 from .. import dialect
-from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
+from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, reply_route_for, send
 from .order_reports import order_reports
+from .order_routes import repeated
 
 STATUS_REQUEST, MASS_STATUS_REQUEST = "H", "AF"
 _FOR_A_SECURITY, _FOR_ALL = "1", "7"  # MassStatusReqType(585)
@@ -43,7 +44,7 @@ class OrderStatusDesk(Desk):
         if order is None:
             self._report_none(peer, request, unknown_order(name or order_id), echo)
         else:
-            self._report(peer, request, order, echo)
+            report_status(self._venue, peer, request, order, echo)
 
     def _mass_status(self, peer: Peer, request: Message) -> None:
         exchange, request_id = self._venue.exchange, request[tag.MASS_STATUS_REQ_ID]
@@ -64,22 +65,22 @@ class OrderStatusDesk(Desk):
         echo = {tag.MASS_STATUS_REQ_ID: request_id, tag.TOT_NUM_REPORTS: len(orders)}
         for order in orders:
             last = "Y" if order is orders[-1] else "N"
-            self._report(peer, request, order, echo | {tag.LAST_RPT_REQUESTED: last})
+            report_status(self._venue, peer, request, order, echo | {tag.LAST_RPT_REQUESTED: last})
         if not orders:
             is_known = symbol is None or symbol in exchange.securities
             why = _NONE_LIVE if is_known else dialect.unknown_symbol(symbol or "")
             self._report_none(peer, request, why, echo | {tag.LAST_RPT_REQUESTED: "Y"})
 
-    def _report(self, peer: Peer, request: Message, order: Order, echo: Fields) -> None:
-        version, venue = peer.profile.version, self._venue
-        mark = {tag.COPY_MSG_INDICATOR: None if order.session == peer.profile.comp_id else "Y"}
-        more = compose(version, EXECUTION_REPORT, {**echo, **mark})
-        body = order_reports(version).status(
-            order, venue.unique_id(), timestamp(venue.time_ns), more
-        )
-        peer.send(EXECUTION_REPORT, request.reply_route() + body)
-
     def _report_none(self, peer: Peer, request: Message, why: Refusal, echo: Fields) -> None:
         reports, venue = order_reports(peer.profile.version), self._venue
         fields = reports.no_status(request, why, venue.unique_id(), timestamp(venue.time_ns))
         send(peer, EXECUTION_REPORT, {**fields, **echo}, request.reply_route())
+
+
+def report_status(venue: Venue, peer: Peer, request: Message, order: Order, echo: Fields) -> None:
+    version = peer.profile.version
+    mark = {tag.COPY_MSG_INDICATOR: None if order.session == peer.profile.comp_id else "Y"}
+    more = compose(version, EXECUTION_REPORT, {**echo, **mark})
+    more += repeated(order.route, peer.profile)[1]
+    body = order_reports(version).status(order, venue.unique_id(), timestamp(venue.time_ns), more)
+    peer.send(EXECUTION_REPORT, reply_route_for(peer, request, order.session) + body)
