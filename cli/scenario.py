@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -46,6 +46,10 @@ def run(
     timeout: Annotated[
         float, typer.Option(min=0.1, max=86_400, metavar="SECONDS", help="To wait for a message.")
     ] = 10,
+    engine: Annotated[
+        Literal["asyncio", "quickfix"] | None,
+        typer.Option(help="The exchange's FIX engine; asyncio by default."),
+    ] = None,
     connect: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Run at this venue, and start no exchange.")
     ] = "",
@@ -64,6 +68,7 @@ def run(
 
     from msgspec.structs import astuple
 
+    from ..config.errors import ConfigError
     from ..config.settings import MarketSettings
     from ..conformance.initiator import Login
     from ..conformance.script.venues import run_here
@@ -75,6 +80,8 @@ def run(
     scenarios = _choose(files, match, rulebooks)
     # Scenarios misbehave on purpose, so the exchange's warnings would bury the verdicts.
     log_only_errors()
+    if connect and engine:
+        fail("--engine is for the exchange that is started here; leave out --connect")
     if connect:
         host, port = _address(connect)
         context = tls_context(tls, tls_ca)
@@ -83,9 +90,10 @@ def run(
     elif sessions or tls or tls_ca:
         fail("--session and --tls are for another venue; add --connect HOST:PORT")
     else:
-        play = partial(run_here, timeout_s=timeout)
+        play = partial(run_here, timeout_s=timeout, engine=engine or "asyncio")
     _write_junit(junit, [])  # a path that cannot be written is found before the run
-    cases = [_show(play(scenario), verbose=verbose) for scenario in scenarios]
+    with bad_input(ConfigError):  # the engine is not installed
+        cases = [_show(play(scenario), verbose=verbose) for scenario in scenarios]
     _write_junit(junit, cases)
     counts = Counter(case.verdict for case in cases)
     failed = counts["failure"] + counts["error"]

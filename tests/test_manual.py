@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -81,8 +82,10 @@ def test_the_vietnamese_quick_start_prints_what_it_says(reader):
 
 @pytest.mark.skipif(not find_spec("quickfix"), reason="needs the quickfix extra")
 def test_the_path_of_a_broker_prints_what_it_says(reader):
+    (reader.folder / "examples").mkdir()
+    shutil.copy(ROOT / "examples" / "broker.cfg", reader.folder / "examples")
     outputs = [(comment, output) for comment, output in reader.follow("docs/broker.md") if comment]
-    assert len(outputs) == 6
+    assert len(outputs) == 7
     for comment, output in outputs:
         assert comment in output
 

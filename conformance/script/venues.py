@@ -37,10 +37,10 @@ class _Unsuited(Exception):
     """The venue is not as the scenario needs it."""
 
 
-def run_here(scenario: Scenario, timeout_s: float = 10) -> Case:
+def run_here(scenario: Scenario, timeout_s: float = 10, engine: str = "asyncio") -> Case:
     started, settings = time.monotonic(), scenario.configuration.settings
     sessions = (*settings.fix.sessions, SessionSettings(comp_id=_OBSERVER))
-    settings = changed(settings, fix=changed(settings.fix, sessions=sessions))
+    settings = changed(settings, fix=changed(settings.fix, sessions=sessions, engine=engine))
     with ExitStack() as stack:
         data = Path(stack.enter_context(TemporaryDirectory(prefix="vnxsim-")))
         exchange = Embedded(replace(scenario.configuration, settings=settings), data)
