@@ -16,18 +16,34 @@ def describe_status(scene: Scene) -> dict[str, object]:
         "time": format_time(scene.time_ns),
         "speed": scene.speed,
         "step": scene.exchange.sequence,
-        "markets": {name: _describe(market) for name, market in scene.exchange.markets.items()},
+        "markets": {
+            name: _describe(market, scene.exchange)
+            for name, market in scene.exchange.markets.items()
+        },
         "sessions": scene.sessions,
         "illustrative": scene.illustrative,
     }
     return status if scene.journal is None else status | {"journal": scene.journal}
 
 
-def _describe(market: Market) -> dict[str, object]:
+def _describe_rules(market: Market, exchange: Exchange) -> dict[str, object]:
+    whole = exchange.setup.markets[market.name]
+    era = next((each for each in reversed(whole.eras) if each.start <= exchange.today), None)
+    since = era.start if era else whole.opens
+    return {
+        "since": since.isoformat() if since else None,
+        "changes": era.changes if era else "",
+        "assumed": list(market.rulebook.assumed),
+        "opens": whole.opens.isoformat() if whole.opens else None,
+    }
+
+
+def _describe(market: Market, exchange: Exchange) -> dict[str, object]:
     slots = _phase_starts(market)
     return {
         "phase": market.phase,
         "rulebook": market.rulebook.name,
+        "rules": _describe_rules(market, exchange),
         "trades_today": market.trades_today,
         "timetable": [{"start": clock_face(slot.start_s), "phase": slot.name} for slot in slots],
     }

@@ -16,6 +16,7 @@ from ..journal.layout import JournalError
 from ..journal.reader import EVENT_TYPES, orders_in
 from ..journal.scanner import Progress, Scanner
 from ..journal.text import readable
+from ..rules.market_checks import market_fault
 from ..rules.order import Order
 from ..rules.rulebook import Rulebook
 from ..rules.scale import Scale, in_dong, outer_price
@@ -160,6 +161,10 @@ class WhatIf:
                     f"--rulebook: the journal in {self._data} has no market {unknown[0]}; "
                     f"choose from {', '.join(setup.markets)}"
                 )
+            for each in setup.instruments:
+                rulebook = self._rulebooks.get(each.market)
+                if rulebook and (fault := market_fault(each, rulebook, date_of(step.time_ns))):
+                    raise JournalError(f"--rulebook: {fault.rpartition(';')[0]}; choose another")
             setup = replace(setup, markets={**setup.markets, **self._rulebooks})
             step = replace(step, command=replace(step.command, setup=setup))
             self._day = date_of(step.time_ns)

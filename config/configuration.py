@@ -2,11 +2,12 @@
 
 import ipaddress
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
+from datetime import date, datetime, time
 from pathlib import Path
+from time import time_ns
 from typing import Self
 
 import msgspec
@@ -14,6 +15,7 @@ from msgspec import structs
 
 from ..core.commands import Setup
 from ..rules.instrument import Action, Instrument
+from ..rules.market_checks import first_rules
 from ..rules.rulebook import Rulebook
 from ..rules.times import date_of, parse_time
 from ..rules.trading_days import Calendar
@@ -83,7 +85,8 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
         with _noting(faults, f"{source}: markets.{market}: "):
             markets[market] = load_rulebook(name, folder).rulebook
 
-    files = settings.exchange
+    files, start = settings.exchange, settings.clock.start_text
+    day = date_of(time_ns() if start == "now" or _clock_fault(settings) else parse_time(start))
     instruments: tuple[Instrument, ...] = ()
     actions: tuple[Action, ...] = ()
     notes: list[str] = []
@@ -91,10 +94,10 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
         if files.instruments:
             path = _file(folder, files.instruments, f"{source}: exchange.instruments")
             instruments = read_instruments(
-                path, price_unit=files.price_unit, rulebooks=markets, notes=notes
+                path, price_unit=files.price_unit, rulebooks=markets, day=day, notes=notes
             )
         else:
-            instruments = _samples(markets, source)
+            instruments = _samples(markets, day, source)
     with _noting(faults):
         if files.actions:
             path = _file(folder, files.actions, f"{source}: exchange.actions")
@@ -103,7 +106,7 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
             )
     if faults:
         raise ConfigError("\n".join(faults))
-    _warn_of_references_off_tick(instruments, markets)
+    _warn_of_references_off_tick(instruments, markets, day)
     return Configuration(
         settings, folder, markets, instruments, actions, source, notes=tuple(notes)
     )
@@ -127,9 +130,27 @@ def _file(folder: Path, name: str, key: str) -> Path:
     return folder / name
 
 
-def _samples(markets: dict[str, Rulebook], source: str) -> tuple[Instrument, ...]:
+def listed_at_openings(
+    samples: tuple[Instrument, ...], markets: Mapping[str, Rulebook], day: date
+) -> tuple[Instrument, ...]:
+    """Once the first market has opened, the samples of a later one wait for its first day."""
+    openings = {name: book.opens for name, book in markets.items() if book.opens}
+    if day < min(openings.values(), default=day):
+        return samples
+    return tuple(
+        structs.replace(each, listing_date=opens)
+        if day < (opens := openings.get(each.market, day))
+        else each
+        for each in samples
+    )
+
+
+def _samples(markets: dict[str, Rulebook], day: date, source: str) -> tuple[Instrument, ...]:
     try:
-        return read_instruments(SAMPLE_INSTRUMENTS, price_unit="dong", rulebooks=markets)
+        samples = read_instruments(
+            SAMPLE_INSTRUMENTS, price_unit="dong", rulebooks=markets, day=day
+        )
+        return listed_at_openings(samples, markets, day)
     except ConfigError as error:
         raise ConfigError(
             f"{source}: exchange.instruments: is not set, and the samples do not suit these "
@@ -138,14 +159,14 @@ def _samples(markets: dict[str, Rulebook], source: str) -> tuple[Instrument, ...
 
 
 def _warn_of_references_off_tick(
-    instruments: tuple[Instrument, ...], markets: dict[str, Rulebook]
+    instruments: tuple[Instrument, ...], markets: dict[str, Rulebook], day: date
 ) -> None:
     """Not an error: the limits and every trade are on the tick all the same."""
     symbols = [
         each.symbol
         for each in instruments
         if (price := each.reference)
-        and price % markets[each.market].rules_for(each).ticks.at(price)
+        and price % first_rules(each, markets[each.market], day).ticks.at(price)
     ]
     if symbols:
         from ..log import log

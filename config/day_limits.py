@@ -1,7 +1,7 @@
-"""The first day's prices for a list of instruments, worked out by the exchange itself."""
+"""One day's prices for each of a list of instruments, worked out by the exchange itself."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
 from msgspec.structs import replace
 
@@ -9,30 +9,42 @@ from ..core.commands import Configure, Setup, Step
 from ..core.exchange import Exchange
 from ..core.revisions import REVISION
 from ..rules.instrument import Instrument
+from ..rules.market_checks import first_day
 from ..rules.rulebook import Rulebook
 from ..rules.times import FIRST_YEAR, to_ns
 
-# A first day's limits do not depend on its date.
+# Each row brings its own day's rules, so the exchange's own date does not matter.
 _ANY_DAY_NS = to_ns(datetime(FIRST_YEAR, 1, 3))
 
 
 def day_limits(
-    instruments: Sequence[Instrument], markets: Mapping[str, Rulebook]
+    instruments: Sequence[Instrument], markets: Mapping[str, Rulebook], days: Sequence[date]
 ) -> list[tuple[str, int, int | None, int | None]]:
-    """Each row's symbol, reference, ceiling and floor.
+    """Each row's symbol, reference, ceiling and floor, on the day that `days` has for it.
 
-    A symbol may repeat. A warrant then follows the nearest row of its underlying above it.
+    A symbol may repeat. A warrant then follows its underlying's row of the same day, or else the
+    nearest above it.
     """
     rows = {each.symbol: row for row, each in reversed(list(enumerate(instruments)))}
+    dated = {(each.symbol, days[row]): row for row, each in enumerate(instruments)}
     numbered: list[Instrument] = []
-    for row, instrument in enumerate(instruments):
+    eras: dict[str, Rulebook] = {}
+    for row, (instrument, day) in enumerate(zip(instruments, days, strict=True)):
         rows[instrument.symbol] = row
-        warrant = instrument.warrant
+        warrant, listed = instrument.warrant, instrument.listing_date
         if warrant is not None:
-            warrant = replace(warrant, underlying=str(rows[warrant.underlying]))
-        numbered.append(replace(instrument, symbol=str(row), warrant=warrant))
+            nearest = rows[warrant.underlying]
+            if days[nearest] != day:
+                nearest = dated.get((warrant.underlying, day), nearest)
+            warrant = replace(warrant, underlying=str(nearest))
+        rulebook = markets[instrument.market].on(first_day(instrument, day))
+        if (era := str(id(rulebook))) not in eras:
+            eras[era] = replace(rulebook, eras=())
+        coming = listed if listed and listed >= day else None
+        terms = {"symbol": str(row), "market": era, "warrant": warrant, "listing_date": coming}
+        numbered.append(replace(instrument, **terms))
     exchange = Exchange()
-    exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(dict(markets), tuple(numbered)), REVISION)))
+    exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(eras, tuple(numbered)), REVISION)))
     return [
         (instrument.symbol, security.reference, security.ceiling, security.floor)
         for instrument, security in zip(instruments, exchange.securities.values(), strict=True)

@@ -89,8 +89,10 @@ def maturity_fault(instrument: Instrument, today: date) -> str | None:
     return None
 
 
-def action_key(action: Action) -> tuple[str, date, str, Fraction, Fraction, int]:
+def action_key(action: Action) -> tuple[object, ...]:
     """Equal for the same action, however its figures are written."""
+    if action.type == "transfer":
+        return action.symbol, action.ex_date, action.type, action.market, action.last_day
     ratio = Fraction(action.ratio) / action.per
     return action.symbol, action.ex_date, action.type, Fraction(action.amount), ratio, action.price
 

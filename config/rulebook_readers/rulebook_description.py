@@ -81,7 +81,7 @@ def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[E
             yield heading, entries
     if "stock" in loaded.kinds:
         common = [
-            Entry(k, text.split("\n"), _marks(source)) for k, (text, source) in _COMMON.items()
+            Entry(k, text.split("\n"), marks(source)) for k, (text, source) in _COMMON.items()
         ]
         yield "Under every rulebook", common
 
@@ -89,7 +89,7 @@ def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[E
 def describe_calendar(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
     days = {"opens": [loaded.rulebook.opens], "closed_days": loaded.rulebook.closed_days}
     entries = [
-        Entry(key, list(map(str, days[key])), _marks(source))
+        Entry(key, list(map(str, days[key])), marks(source))
         for key, source in loaded.calendar_sources.items()
     ]
     if entries:
@@ -103,9 +103,9 @@ def describe_changes(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]
             Entry(key, lines, _origin(written) if written else ["default"])
             for key, lines, written in changes(before.tables, after.tables)
         ]
-        marks = _marks(after.source)
-        if marks and not any(marks == entry.sources[-len(marks) :] for entry in entries):
-            entries.insert(0, Entry("from", [str(after.start)], marks))
+        own = marks(after.source)
+        if own and not any(own == entry.sources[-len(own) :] for entry in entries):
+            entries.insert(0, Entry("from", [str(after.start)], own))
         yield f"From {after.start}" + (f": {after.title}" if after.title else ""), entries
 
 
@@ -115,10 +115,10 @@ def _entry(key: str, value: object, sources: list[str]) -> Entry:
 
 def _origin(written: Written) -> list[str]:
     own = [] if written.path.parent == SHIPPED else [f"set in {written.path}"]
-    return own + _marks(written.source)
+    return own + marks(written.source)
 
 
-def _marks(source: Source) -> list[str]:
+def marks(source: Source) -> list[str]:
     return [
         f"{mark}: {text}" for mark in Source.__struct_fields__ if (text := getattr(source, mark))
     ]

@@ -90,10 +90,7 @@ def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
         if step.start > first_day:
             stage, last = _stage(file, step, step.start), stages[-1]
             _check_scale(file, last, stage)
-            before, after = last.rulebook, stage.rulebook
-            if any(
-                getattr(before, f) != getattr(after, f) for f in ("weekdays", "kinds", "restricted")
-            ):
+            if replace(stage.rulebook, assumed=last.rulebook.assumed) != last.rulebook:
                 words = (step.title, changes_in_words(last.tables, step.tables))
                 eras.append(Era(step.start, stage.rulebook, ". ".join(filter(None, words))))
                 stages.append(stage)

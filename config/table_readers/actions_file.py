@@ -1,11 +1,13 @@
 """Reading a file of corporate actions."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
 from ...rules.instrument import Action, ActionType, Instrument
+from ..market_names import MARKETS
 from ..settings import PriceUnit
 from . import table_values as values
 from .action_terms import NEW_SHARES, Terms, is_per_cent, split
@@ -28,6 +30,8 @@ COLUMNS = (
     Column("amount", ("Số tiền", "Cổ tức", "value_per_share", "value"), may_be_per_cent=True),
     Column("ratio", _RATIO_NAMES, may_be_per_cent=True),
     Column("price", ("Giá phát hành", "Giá mua", "Giá", "issue_price")),
+    Column("market", ("Sàn mới", "Sàn chuyển đến", "to_market", "new_market")),
+    Column("last_day", ("Ngày giao dịch cuối cùng", "last_trading_day", "last_trading_date")),
 )
 _IN_CASH = ("Cổ tức bằng tiền", "Cổ tức bằng tiền mặt", "Cổ tức tiền mặt")
 _IN_SHARES = ("Cổ tức bằng cổ phiếu", "Cổ tức cổ phiếu", "Cổ tức bằng CP")
@@ -38,7 +42,9 @@ TYPES: dict[ActionType, tuple[str, ...]] = {
     "rights": ("Quyền mua", "Quyền mua cổ phiếu", "Phát hành thêm", "rights issue"),
     "split": ("Tách cổ phiếu", "Chia tách"),
     "convertible": ("Trái phiếu chuyển đổi",),
+    "transfer": ("Chuyển sàn", "Chuyển niêm yết", "Chuyển giao dịch"),
 }
+_market = values.choice("a market", MARKETS)
 _type: Callable[[Cell], ActionType] = values.choice("a type of action", TYPES)
 # A convertible issue adjusts nothing, whatever its terms.
 _UNUSED: dict[ActionType, tuple[str, ...]] = {
@@ -46,6 +52,7 @@ _UNUSED: dict[ActionType, tuple[str, ...]] = {
     "stock_dividend": ("amount", "price"),
     "rights": ("amount",),
     "split": ("amount", "price"),
+    "transfer": ("amount", "ratio", "price"),
 }
 
 
@@ -121,14 +128,26 @@ def _action(row: Row, symbol: str, terms: Terms, per_cents: bool) -> Action | No
         amount = terms.dividend()
     elif kind == "split":
         ratio = row.get("ratio", split, "write the shares after per share before, like 2")
-    elif kind != "convertible":
+    elif kind not in ("convertible", "transfer"):
         ratio = row.get("ratio", partial(terms.new_shares, beside_per_cents=per_cents), NEW_SHARES)
     if kind == "rights":
         price = row.get("price", terms.price, "write the price of a new share, like 10000")
     for column in _UNUSED.get(kind, ()):
         if row.holds(column, values.is_given):
             row.fault(column, f"a {kind} has none; empty it, and give each action its own row")
+    market, last_day = _move(row, ex_date) if kind == "transfer" else ("", None)
     if ex_date is None or not row.is_sound:
         return None
     shares, per = ratio or (Decimal(0), 1)
-    return Action(symbol, ex_date, kind, amount or Decimal(0), shares, price or 0, per)
+    return Action(
+        symbol, ex_date, kind, amount or Decimal(0), shares, price or 0, per, market, last_day
+    )
+
+
+def _move(row: Row, ex_date: date | None) -> tuple[str, date | None]:
+    market = row.get("market", _market, "write the market that it moves to, like HOSE")
+    last_day = row.get("last_day", values.day)
+    if last_day and ex_date and last_day >= ex_date:
+        cure = f"write the last day on the old market, which is before {ex_date}"
+        row.fault("last_day", f"{last_day} is too late; {cure}")
+    return market or "", last_day

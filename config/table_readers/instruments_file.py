@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from ...rules.accounts import normal_account
 from ...rules.instrument import Instrument, Issue, Kind, Status, Warrant
 from ...rules.instrument_checks import underlying_fault
 from ...rules.isin import isin_fault
+from ...rules.market_checks import first_rules, kind_fault, opening_fault
 from ...rules.rulebook import Rulebook
 from ..errors import ConfigError, shown
 from ..market_names import MARKETS
@@ -73,6 +76,7 @@ COLUMNS = (
     Column("delisting_date", ("Ngày hủy niêm yết",)),
     Column("isin", ("Mã ISIN", "isin_code")),
 )
+_DATE = Column("date", ("Ngày", "Ngày giao dịch", "Ngày GD", "trading_date", "trade_date", "time"))
 KINDS: dict[Kind, tuple[str, ...]] = {
     "stock": ("Cổ phiếu", "CP", "share", "equity", "s", "ST"),
     "fund": ("Chứng chỉ quỹ", "CCQ", "UNIT_TRUST", "IFC", "MF"),
@@ -102,6 +106,15 @@ _CHEAPEST_SHARE = 100
 _FARTHEST_STRIKE = 50  # times below its share
 
 
+@dataclass(frozen=True)
+class RowDays:
+    """For a file whose rows need not all be of one day."""
+
+    asked: date | None  # for every row
+    has_column: bool  # whether a `date` column is read
+    found: list[date] = field(default_factory=list[date])  # gains each row's
+
+
 def read_instruments(
     path: Path,
     *,
@@ -109,15 +122,19 @@ def read_instruments(
     market: str | None = None,
     repeats: bool = False,
     rulebooks: Mapping[str, Rulebook] | None = None,
+    day: date = date.min,
+    row_days: RowDays | None = None,
     notes: list[str] | None = None,
 ) -> tuple[Instrument, ...]:
     """Raises `ConfigError` with every fault.
 
     `market` is for rows that name none, and `repeats` lets a symbol stand on several rows.
+    `day` is the one that the references are of.
     `notes` gains lines that say how the file was read.
     """
     optional_market = Column("market", _MARKET_NAMES, holds_words=True)
-    table = Table(path, (SYMBOL, optional_market, *COLUMNS[2:]) if market else COLUMNS)
+    columns = (SYMBOL, optional_market, *COLUMNS[2:]) if market else COLUMNS
+    table = Table(path, (*columns, _DATE) if row_days and row_days.has_column else columns)
     prices = Prices(price_unit, "price_unit", "--price-unit")
     prices.check_headings(table, _PRICE_COLUMNS, ("foreign_room", "ratio"))
     found = [(row, _instrument(row, prices, market)) for row in table.rows]
@@ -127,9 +144,14 @@ def read_instruments(
     if price_unit is None:
         _check_scale(found, prices)
         _check_warrant_scale(found, prices)
+    is_dated = any(row.has("date") for row, _ in found)
     for row, instrument in found:
-        if rulebooks and instrument.market in rulebooks and row.is_sound:
-            _check_against(rulebooks[instrument.market], instrument, row, prices)
+        rulebook, own_day = (rulebooks or {}).get(instrument.market), day
+        if row_days is not None:
+            own_day = _day_of(row, row_days.asked, rulebook, day, is_dated=is_dated)
+            row_days.found.append(own_day)
+        if rulebook is not None and row.is_sound:
+            _check_against(rulebook, own_day, instrument, row, prices)
     table.raise_faults()
     if not found:
         raise ConfigError(f"{path}: has a header and no instruments; add a row like HPG,HOSE,25000")
@@ -288,8 +310,26 @@ def _check_warrant_scale(found: list[tuple[Row, Instrument]], prices: Prices) ->
                     row.unit_fault(column, prices.looks_like_thousands(price))
 
 
-def _check_against(rulebook: Rulebook, instrument: Instrument, row: Row, prices: Prices) -> None:
-    ticks, price = rulebook.rules_for(instrument).ticks, instrument.reference
+def _day_of(
+    row: Row, asked: date | None, rulebook: Rulebook | None, default: date, *, is_dated: bool
+) -> date:
+    needed = "write the day, as the other rows do, or give --on" if is_dated and not asked else ""
+    written = row.get("date", values.day, needed)
+    if written and asked and written != asked:
+        row.fault("date", f"{written} is not the {asked} of --on; leave out --on, or this column")
+    day = written or default
+    if rulebook is not None and (fault := opening_fault(rulebook, day)):
+        row.fault("date" if written else "symbol", f"{fault}; give a later day, or drop this row")
+    return day
+
+
+def _check_against(
+    rulebook: Rulebook, day: date, instrument: Instrument, row: Row, prices: Prices
+) -> None:
+    if fault := kind_fault(instrument, rulebook):
+        row.fault("kind" if row.has("kind") else "symbol", fault)
+        return
+    ticks, price = first_rules(instrument, rulebook, day).ticks, instrument.reference
     if price is None or not price % ticks.at(price):
         return
     off_tick = f"{rulebook.name} has a tick of {ticks.at(price)} for a {instrument.kind}"

@@ -46,7 +46,7 @@ class Examination:
         self._options, self._steps = options, checklist(options)
         self.marks = [step.mark(number) for number, step in enumerate(self._steps, 1)]
         self._began_ns = time.time_ns()
-        self.server = Server(options.configuration(self._began_ns), data)
+        self.server = Server(options.configuration(), data)
         self._cut_short = ""
 
     async def start(self, audience: Audience) -> None:

@@ -3,9 +3,10 @@
 import re
 import secrets
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from pathlib import Path
+from time import time_ns
 
 from ...config.configuration import Configuration, is_loopback
 from ...config.errors import ConfigError
@@ -24,7 +25,6 @@ from ...rules.order import LARGEST_PRICE
 from ...rules.rulebook import Rules
 from ...rules.times import date_of
 from ...rules.timetable import Timetable
-from ...rules.trading_days import Calendar
 
 COUNTERPARTY = "COUNTERPARTY"
 _MARKET = "MARKET"
@@ -50,9 +50,10 @@ class Options:
     attempts: int = 3
     news: bool = True
     only: tuple[str, ...] = ()
+    now_ns: int = field(default_factory=time_ns)  # fixes the day, and so the rules
 
     def __post_init__(self) -> None:
-        if fault := self._name_fault() or self._number_fault():
+        if fault := self._rulebook_fault() or self._name_fault() or self._number_fault():
             raise ConfigError(fault)
         if not is_loopback(self.host) and not self.password:
             raise ConfigError(
@@ -60,9 +61,17 @@ class Options:
                 "set --password, or use 127.0.0.1"
             )
 
+    @cached_property
+    def day(self) -> date:
+        """The latest trading day, or the first if the market is yet to open."""
+        rulebook = self.rulebook.rulebook
+        day = max(date_of(self.now_ns), rulebook.opens or date.min)
+        calendar = rulebook.calendar(public_holidays(day.year))
+        return day if calendar.is_open(day) else calendar.shift(day, -1)
+
     @property
     def rules(self) -> Rules:
-        return self.rulebook.rulebook.kinds["stock"]
+        return self.rulebook.rulebook.on(self.day).kinds["stock"]
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -72,11 +81,9 @@ class Options:
         """One that the client may use, for a client that has none of its own."""
         return f"{self.member or '001'}C{number:06}"
 
-    def configuration(self, now_ns: int) -> Configuration:
+    def configuration(self) -> Configuration:
         """One stock, on the latest trading day, with the clock standing at the open."""
-        rulebook, day = self.rulebook.rulebook, date_of(now_ns)
-        calendar = Calendar(public_holidays(day.year), rulebook.weekdays)
-        day = day if calendar.is_open(day) else calendar.shift(day, -1)
+        rulebook, day = self.rulebook.rulebook, self.day
         start = datetime.combine(day, time()) + timedelta(seconds=self.timetable.slots[0].start_s)
         sessions = (
             SessionSettings(
@@ -95,6 +102,12 @@ class Options:
         )
         stock = Instrument(self.symbol, _MARKET, self.reference)
         return Configuration(settings, Path(), {_MARKET: rulebook}, (stock,), ())
+
+    def _rulebook_fault(self) -> str | None:
+        if "stock" not in self.rulebook.kinds:
+            name = self.rulebook.rulebook.name
+            return f"--rulebook: {name} has no stocks, which the steps trade; choose another"
+        return None
 
     def _name_fault(self) -> str | None:
         names = {"comp-id": self.comp_id, "target": self.exchange_id, "symbol": self.symbol}

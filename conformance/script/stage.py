@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import msgspec
 
-from ...config.configuration import SAMPLE_INSTRUMENTS, Configuration
+from ...config.configuration import SAMPLE_INSTRUMENTS, Configuration, listed_at_openings
 from ...config.errors import ConfigError
 from ...config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from ...config.settings import (
@@ -31,6 +31,7 @@ from ...core.exchange import Exchange
 from ...core.revisions import REVISION
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import reference_fault
+from ...rules.market_checks import first_rules, market_fault
 from ...rules.rulebook import Rulebook
 from ...rules.times import date_of, format_time, parse_time
 from ...server.controls.checks import setup_faults
@@ -55,6 +56,7 @@ class Stage:
         self.start_ns = parse_time(DEFAULT_START)
         self.roles: dict[str, Role] = {}
         self._markets = {market: _shipped(name) for market, name in _MARKETS.items()}
+        self._rulebook_lines: dict[str, Line] = {}
         self._market = "HOSE"  # of the instruments that name none
         self._instruments: dict[str, tuple[Line, dict[str, str]]] = {}
         self._actions: _Rows = []
@@ -79,7 +81,8 @@ class Stage:
         elif keyword == "action":
             row = {"symbol": words.take("a symbol"), "ex_date": str(read_date(words))}
             row["type"] = words.choose("a corporate action", tuple(actions_file.TYPES))
-            self._actions.append((words.line, row | words.options(("amount", "ratio", "price"))))
+            terms = words.options([c.name for c in actions_file.COLUMNS if not c.required])
+            self._actions.append((words.line, row | terms))
         elif keyword == "holiday":
             self._holidays.append(read_date(words))
         elif keyword == "session":
@@ -119,19 +122,26 @@ class Stage:
         if self._recorded is not None:
             return self._recorded
         rows = list(self._instruments.values())
-        instruments = _read_rows(rows, instruments_file.instruments_from) or _samples()
+        day = date_of(self.start_ns)
+        instruments = _read_rows(rows, instruments_file.instruments_from)
+        instruments = instruments or listed_at_openings(_samples(), self._markets, day)
         actions = _read_rows(
             self._actions, lambda each: actions_file.actions_from(each, instruments)
         )
         setup = Setup(self._markets, instruments, actions, tuple(self._holidays))
-        lines: dict[object, Line] = {}
+        lines: dict[object, Line] = {
+            each: line for each in instruments if (line := self._rulebook_lines.get(each.market))
+        }
         for instrument, (line, _) in zip(instruments, rows, strict=False):
             lines[instrument] = line
-            ticks = self._markets[instrument.market].rules_for(instrument).ticks
+            rulebook = self._markets[instrument.market]
+            if fault := market_fault(instrument, rulebook, day):
+                line.fail(fault)
+            ticks = first_rules(instrument, rulebook, day).ticks
             if fault := reference_fault(instrument.reference, ticks):
                 line.fail(fault)
         lines |= {action: line for action, (line, _) in zip(actions, self._actions, strict=True)}
-        for subject, fault in setup_faults(setup, Exchange(), date_of(self.start_ns)):
+        for subject, fault in setup_faults(setup, Exchange(), day):
             lines[subject].fail(fault)
         return setup
 
@@ -149,6 +159,7 @@ class Stage:
         if words.skip("for"):
             self._market = words.choose("a market", tuple(_MARKETS))
         self._markets[self._market] = rulebook
+        self._rulebook_lines[self._market] = words.line
 
 
 def comp_id_of(party: str) -> str:

@@ -91,6 +91,8 @@ class ActionAnswer(TypedDict):
     amount: int | float | None
     ratio: int | float | str | None
     price: int | None
+    market: NotRequired[str]
+    last_day: NotRequired[str | None]
     status: str
 
 
@@ -183,7 +185,7 @@ def describe_action(action: Action, status: str) -> ActionAnswer:
     """With the columns of an actions file, so that it can be posted again."""
     ratio = Fraction(action.ratio) / action.per
     is_exact = Fraction(f"{float(ratio):.10f}") == ratio
-    return {
+    described: ActionAnswer = {
         "id": action_id(action),
         "symbol": action.symbol,
         "ex_date": action.ex_date.isoformat(),
@@ -193,6 +195,10 @@ def describe_action(action: Action, status: str) -> ActionAnswer:
         "price": action.price or None,
         "status": status,
     }
+    if action.type == "transfer":
+        described["market"] = action.market
+        described["last_day"] = action.last_day.isoformat() if action.last_day else None
+    return described
 
 
 def _number(value: Decimal | Fraction) -> int | float:

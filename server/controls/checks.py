@@ -5,6 +5,9 @@ They are not the core's, which must go on taking whatever an old journal holds.
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
+
+from msgspec.structs import replace
 
 from ...config.configuration import Configuration
 from ...config.errors import all_faults
@@ -21,6 +24,7 @@ from ...rules.instrument_checks import (
     reference_fault,
     underlying_fault,
 )
+from ...rules.market_checks import first_rules, market_fault, moved_fault, transfer_fault
 from ...rules.refusal import Code, Refusal
 
 _ON_A_LISTING = (
@@ -44,6 +48,8 @@ def check_command(exchange: Exchange, command: commands.Command) -> Refusal | No
             text = f"{security.symbol} is past its last trading day; choose one that still trades"
             return Refusal(Code.EXPIRED_INSTRUMENT, text)
         fault = _change_fault(exchange, security, command)
+    elif isinstance(command, commands.WithdrawAction):
+        fault = _withdrawal_fault(exchange, command.action)
     elif isinstance(command, commands.Revise):
         fault = "only a start changes the core's revision; leave this command out"
     else:
@@ -71,6 +77,9 @@ def setup_faults(
     for instrument in setup.instruments:
         if instrument.symbol not in old_symbols and (fault := maturity_fault(instrument, today)):
             yield instrument, fault
+    if misplaced := list(_market_faults(setup, exchange, today)):
+        yield from misplaced
+        return
     instruments, old = {each.symbol: each for each in setup.instruments}, set(known.actions)
     dropped = old - set(setup.actions)
     coming: dict[str, list[Action]] = {}
@@ -84,11 +93,39 @@ def setup_faults(
             continue
         security = exchange.securities.get(action.symbol)
         price = next_reference(security) if security else instrument.reference
-        ticks = setup.markets[instrument.market].rules_for(instrument).ticks
+        ticks = first_rules(instrument, setup.markets[instrument.market], today).ticks
         if fault := coming_action_fault(action, others, price, ticks):
             yield action, fault
         else:
             others.append(action)
+    written = {each.symbol: each.market for each in known.instruments}
+    for move in {a.symbol: a for a in setup.actions if a.type == "transfer"}.values():
+        if (instrument := instruments.get(move.symbol)) is None:
+            continue
+        own = [action for action in setup.actions if action.symbol == move.symbol]
+        fault = None if move.symbol in old_symbols else moved_fault(instrument, own, today)
+        security = exchange.securities.get(move.symbol)
+        if security and written.get(move.symbol) == instrument.market:
+            instrument = replace(instrument, market=security.instrument.market)
+        if not old.issuperset(own):
+            fault = fault or transfer_fault(instrument, coming[move.symbol], setup.markets)
+        if fault:
+            yield move, fault
+
+
+def _market_faults(
+    setup: commands.Setup, exchange: Exchange, today: date
+) -> Iterator[tuple[Instrument, str]]:
+    """The first of each market, as the others mostly have the same."""
+    for name, rulebook in setup.markets.items():
+        listed = [each for each in setup.instruments if each.market == name]
+        listed += (
+            s.instrument for s in exchange.securities.values() if s.instrument.market == name
+        )
+        faults = (
+            (each, fault) for each in listed if (fault := market_fault(each, rulebook, today))
+        )
+        yield from islice(faults, 1)
 
 
 def coming_actions(exchange: Exchange) -> list[Action]:
@@ -116,7 +153,9 @@ def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
             return f"the underlying {underlying.symbol} is delisted; choose one that still trades"
         if fault := underlying_fault(underlying.instrument):
             return fault
-    ticks = rulebook.rules_for(instrument).ticks
+    if fault := market_fault(instrument, rulebook, exchange.today):
+        return fault
+    ticks = first_rules(instrument, rulebook, exchange.today).ticks
     return maturity_fault(instrument, exchange.today) or reference_fault(
         instrument.reference, ticks
     )
@@ -142,5 +181,24 @@ def _change_fault(exchange: Exchange, security: Security, command: commands.Comm
         if (last := instrument.delisting_date) and action.ex_date >= last:
             return f"{security.symbol} is delisted from {last}; give an earlier ex-date"
         others = [each for each in coming_actions(exchange) if each.symbol == action.symbol]
-        return coming_action_fault(action, others, next_reference(security), ticks)
+        fault = coming_action_fault(action, others, next_reference(security), ticks)
+        if action.type == "transfer" and not fault:
+            traded = security.traded and security.day == exchange.today
+            if action.last_day and action.last_day < exchange.today and traded:
+                return f"{security.symbol} has traded today; give today or later as its last day"
+            markets = (exchange.next_setup or exchange.setup).markets
+            return transfer_fault(instrument, [*others, action], markets)
+        return fault
     return None
+
+
+def _withdrawal_fault(exchange: Exchange, action: Action) -> str | None:
+    security = exchange.securities.get(action.symbol)
+    if security is None or action.type != "transfer":
+        return None
+    left = [a for a in coming_actions(exchange) if a.symbol == action.symbol and a != action]
+    markets = exchange.setup.markets
+    if transfer_fault(security.instrument, [*left, action], markets):
+        return None  # whatever is wrong is not this withdrawal's doing
+    fault = transfer_fault(security.instrument, left, markets)
+    return fault and f"withdraw the later transfer first, or it would be wrong: {fault}"
