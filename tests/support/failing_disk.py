@@ -54,6 +54,11 @@ class FailingDisk(Disk):
         os.truncate(path, size)
         self.synced[path] = size
 
+    def remove(self, path):
+        if self.fails():
+            raise self.failure(errno.EIO)
+        super().remove(path)
+
     def sync(self, path):
         if self.fails():
             raise self.failure(errno.EIO)

@@ -127,8 +127,11 @@ class FaithfulClient(fix.Client):
                 del self.live[message[37]]
 
 
-def check_promises(clients):
-    """Call it once all have caught up, and have had `ask_for_everything` answered."""
+def check_promises(clients, forced=()):
+    """Call it once all have caught up, and have had `ask_for_everything` answered.
+
+    `forced` has the ids of the trades whose other side is the operator's.
+    """
     reports = [m for client in clients for m in client.messages if m[35] == "8"]
     for client in clients:
         assert client.seen.keys() <= client.resent, "a report that was seen cannot be resent"
@@ -143,15 +146,22 @@ def check_promises(clients):
     entered = [report[37] for report in reports if report[150] in ("0", "8")]
     assert len(set(entered)) == len(entered), "an OrderID was used twice"
 
-    sides, traded = defaultdict(list), Counter()
+    sides, fills = defaultdict(list), defaultdict(dict)  # by trade id; by OrderID and ExecID
     for report in reports:
-        if report[150] == "F":
-            sides[report[527]].append((report[54], report[31], report[32]))
-            traded[report[37]] += int(report[32])
-        assert int(report[14]) == traded[report[37]], f"fills were lost or repeated: {report}"
-    for trade_id, pair in sides.items():
-        terms = pair[0][1:]
-        assert sorted(pair) == [("1", *terms), ("2", *terms)], f"trade {trade_id} has {pair}"
+        standing = fills[report[37]]
+        if report[150] in "FGH":
+            sides[int(report[527]), report[54]].append((report[150], report[31], report[32]))
+            assert report[150] == "F" or report[19] in standing, f"it names no fill: {report}"
+            standing[report.get(19, report[17])] = int(report[31]), int(report[32])
+            if report[150] == "H":
+                del standing[report[19]]
+        quantity = sum(quantity for _, quantity in standing.values())
+        assert int(report[14]) == quantity, f"fills were lost or repeated: {report}"
+        value = sum(price * quantity for price, quantity in standing.values())
+        assert abs(float(report[6]) - value / (quantity or 1)) < 0.01, f"AvgPx is off: {report}"
+    for (trade_id, side), told in sides.items():
+        other = sides.get((trade_id, "1" if side == "2" else "2"))
+        assert other == (None if trade_id in forced else told), f"trade {trade_id}: {told}, {other}"
 
 
 def _is_asked_for(report):

@@ -16,14 +16,19 @@ from structlog.testing import capture_logs
 from vnxsim.audit.replay import replay
 from vnxsim.audit.verify import verify
 from vnxsim.config.configuration import load_configuration
+from vnxsim.core import commands, events
 from vnxsim.core.commands import AnswerDeal, Party, ProposeDeal
 from vnxsim.journal import snapshots
+from vnxsim.journal.compaction import close_last_segment, compact
 from vnxsim.journal.layout import DamageError, DivergenceError, JournalError
+from vnxsim.journal.reader import read_journal
+from vnxsim.rules.refusal import Code, Refusal
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 from .failing_disk import Crash, FailingDisk
 from .faithful_client import FaithfulClient, check_promises
 from .files import write_config
+from .random_flow import OPERATOR
 
 _STEPS = 100
 _SECOND_NS = 10**9
@@ -83,6 +88,8 @@ class Simulation:
             self._move_clock: 1.5,
             self._negotiate: 2,
             self._hang_up: 2,
+            self._control: 8,
+            self._compact: 2,
             self._light_fuse: 3,
             self._kill: 0.5,
             self._stop: 0.3,
@@ -130,7 +137,8 @@ class Simulation:
         return (
             [(order.order_id, order.price, order.leaves) for order in security.live_orders()],
             self.sequencer.time_ns,
-            security.foreign_room,
+            (security.foreign_room, security.halted, security.volume, dict(exchange.refusing)),
+            [(trade.trade_id, trade.price, trade.status) for trade in exchange.blotter.trades],
             [(deal.deal_id, deal.status) for deal in exchange.negotiation.deals.values()],
             [(s.store.next_in, s.store.next_out) for s in self.acceptor.sessions.values()],
         )
@@ -170,7 +178,22 @@ class Simulation:
         self.sequencer.finish()
         self.durable = self.attempted
         self.sequencer.journal.close()
+        if self.random.random() < 0.5:
+            close_last_segment(self.data, self.disk)
+            self._compact()
         self._kill()
+
+    def _compact(self):
+        """Half the time it dies at one of its writes, alone or with the exchange."""
+        if self.random.random() < 0.5:
+            self.disk.fuse, self.disk.fault = self.random.randrange(4), "crash"
+        try:
+            self.counts["compacted"] += len(list(compact(self.data, self.disk)))
+        except Crash:
+            self.counts["compaction killed"] += 1
+            if self.random.random() < 0.5:
+                raise
+        self.disk.fuse = None
 
     def _light_fuse(self):
         self.disk.fuse = self.random.randrange(6)
@@ -229,6 +252,24 @@ class Simulation:
             command = AnswerDeal(name, max(exchange.negotiation.deals), True, buyer)
         self._batch(lambda: self.sequencer.submit(command))
 
+    def _control(self):
+        exchange, random = self.sequencer.exchange, self.random
+        resting = [order.order_id for order in exchange.securities["HPG"].live_orders()]
+        order_id = random.choice(resting or [0])
+        trade_id = exchange.last_trade_id - random.randrange(3)
+        halted = bool(exchange.halted_markets)
+        controls = (
+            (commands.ForceFill(order_id, OPERATOR, random.choice((None, 100))), 6),
+            (commands.ForceCancel(order_id), 3),
+            (commands.BustTrade(trade_id), 8),
+            (commands.CorrectTrade(trade_id, 25_000 + 50 * random.randint(-2, 2)), 8),
+            (commands.RefuseNext("BROKER1", 2, Refusal(Code.OPERATOR, "asked for")), 2),
+            (commands.SetRoom("HPG", random.choice((None, 0, 700))), 2),
+            (commands.HaltMarket("HOSE", not halted), 40 if halted else 1),
+        )
+        [command] = random.choices(*zip(*controls, strict=True))
+        self._batch(lambda: self.sequencer.submit(command))
+
     def _quieten(self):
         def is_busy(client):
             return not client.logged_on or client.unsent or self.links[client][0].in_flight
@@ -245,7 +286,12 @@ class Simulation:
         for client in self.clients:
             client.ask_for_everything()
         self._quieten()
-        check_promises(self.clients)
+        history = [item.entry for item in read_journal(self.data)]
+        trades = [entry for entry in history if isinstance(entry, events.Trade)]
+        forced = {trade.trade_id for trade in trades if trade.board == "forced"}
+        check_promises(self.clients, forced)
+        self.counts["forced"] = len(forced)
+        self.counts.update(each.status for each in history if type(each) is events.TradeChanged)
         resting = self.sequencer.exchange.securities["HPG"].live_orders()
         believed = {
             int(order_id): int(report[151])
