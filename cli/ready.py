@@ -33,10 +33,18 @@ def announced(data: Path, fix_port: int, http_port: int | None) -> Generator[Non
 
 
 def announced_port(data: Path, key: Literal["fix_port", "http_port"]) -> int:
+    from ..journal.lock import is_held
+
     try:
-        return int(json.loads(ready_file(data).read_bytes())[key])
+        port = int(json.loads(ready_file(data).read_bytes())[key])
     except (OSError, ValueError, LookupError, TypeError):
         fail(
             f"{ready_file(data)}: no exchange has announced its {key} here; "
             "start `vnxsim serve` with this --data, or give --port"
         )
+    if not is_held(data):
+        fail(
+            f"{ready_file(data)} is stale: the exchange that wrote it is no longer running, and "
+            f"port {port} may now be another's; start `vnxsim serve` with this --data"
+        )
+    return port

@@ -1,6 +1,7 @@
 """The life of `vnxsim serve`: listen, say where, wait for Ctrl-C, stop."""
 
 import asyncio
+import gc
 import sys
 from contextlib import AsyncExitStack
 from pathlib import Path
@@ -26,6 +27,8 @@ async def serve_until_stopped(configuration: Configuration, data: Path) -> None:
         http_port: int = http_socket.getsockname()[1]
         await server.start()
         await stack.enter_async_context(serving_http(server, http_socket))
+        # A full collection stops every client while it visits all that the start has loaded.
+        gc.freeze()
         tell(banner(server, http_port), sys.stdout)
         stack.enter_context(announced(data, server.fix_port, http_port))
 

@@ -2,10 +2,10 @@
 
 import asyncio
 import threading
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import AsyncExitStack
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ..config.configuration import Configuration
 from ..journal.disk import Disk
@@ -32,9 +32,10 @@ class Embedded:
             self.stop()
             raise
 
-    def call(self, work: Callable[[], T]) -> T:
+    def call(self, work: Callable[[], T | Awaitable[T]]) -> T:
         async def on_the_loop() -> T:
-            return work()
+            result = work()
+            return cast(T, await result if isinstance(result, Awaitable) else result)
 
         return self._run(on_the_loop())
 

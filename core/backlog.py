@@ -1,16 +1,32 @@
 """Work that grows with the books, done a slice at a time so that other commands run between.
 
 A command first finishes what is left for the securities that it touches, so each book goes through
-the same states as if nothing had been put off. No snapshot is taken while work is left.
+the same states as if nothing had been put off. Only a request that cannot meet the orders of
+another session's mass cancel goes ahead of it. No snapshot is taken while work is left.
 """
 
 from collections import deque
 from collections.abc import Iterable
 
+from ..rules.order import Order
 from . import commands
+from .security import Security
 from .state import State, Work
 
 LAST = ""  # in place of a symbol, for work that needs all the rest to be done
+
+
+class Cancelling:
+    """Work that does nothing but cancel orders of one session."""
+
+    def __init__(self, session: str, work: Work) -> None:
+        self.session, self._work = session, work
+
+    def __iter__(self) -> Work:
+        return self._work
+
+    def __next__(self) -> None:
+        return next(self._work)
 
 
 def do(state: State, symbol: str, work: Work) -> None:
@@ -23,8 +39,10 @@ def at_once(work: Work) -> None:
     deque(work, maxlen=0)
 
 
-def go_on(state: State) -> None:
+def go_on(state: State, first: str = "") -> None:
     """For one slice."""
+    if first and first in state.backlog and not _work_off(state, first):
+        return
     while state.backlog and _work_off(state, next(iter(state.backlog))):
         pass
 
@@ -38,23 +56,77 @@ def finish(state: State, symbols: Iterable[str] | None = None) -> None:
 
 
 def make_way(state: State, command: commands.Command) -> None:
+    finish(state, in_the_way(state, command))
+
+
+def in_the_way(state: State, command: commands.Command) -> list[str]:
+    """The symbols whose work must be finished before the command can run."""
+    symbols: Iterable[str] = ()
     match command:
         case commands.Advance():
             pass
         case commands.NewOrder(symbol=symbol):
             security = state.securities.get(symbol)
-            if security is not None and security.slot.phase is not None:
-                finish(state, [symbol])
+            is_open = security is not None and security.slot.phase is not None
+            if is_open and not _goes_ahead(state, command, command.price):
+                symbols = [symbol]
         case commands.CancelOrder() | commands.ReplaceOrder():
             order = state.blotter.find(command.session, command.orig_cl_ord_id, command.order_id)
-            finish(state, [order.symbol] if order and order.symbol else [])
+            if order and order.symbol and not _change_goes_ahead(state, command, order):
+                symbols = [order.symbol]
         case commands.CancelAll():
             live = state.blotter.live_orders_of(command.session)
-            finish(state, dict.fromkeys(order.symbol for order in live))
+            symbols = [
+                symbol
+                for symbol in dict.fromkeys(order.symbol for order in live)
+                if command.symbol in ("", symbol)
+                and not _only_others_cancel(state, symbol, command.session)
+            ]
         case commands.ProposeDeal(symbol=symbol) | commands.Advertise(symbol=symbol) if symbol:
-            finish(state, [symbol])
+            symbols = [symbol]
         case _:
-            finish(state)
+            symbols = state.backlog
+    return [symbol for symbol in symbols if symbol in state.backlog]
+
+
+def being_cancelled(state: State, session: str) -> list[str]:
+    """The symbols in which a mass cancel of that session has still to go on."""
+    return [
+        symbol
+        for symbol, pieces in state.backlog.items()
+        if any(isinstance(work, Cancelling) and work.session == session for _, work in pieces)
+    ]
+
+
+def orders_in(security: Security) -> int:
+    """Resting ones, which bound the work that is left for it."""
+    sides = (side for book in security.books for side in (book.bids, book.asks))
+    return sum(len(level.orders) for side in sides for level in (side.unpriced, *side.levels()))
+
+
+def _only_others_cancel(state: State, symbol: str, session: str) -> bool:
+    pieces = state.backlog.get(symbol, ())
+    return all(isinstance(work, Cancelling) and work.session != session for _, work in pieces)
+
+
+def _change_goes_ahead(
+    state: State, command: commands.CancelOrder | commands.ReplaceOrder, order: Order
+) -> bool:
+    if isinstance(command, commands.CancelOrder):
+        return _only_others_cancel(state, order.symbol, order.session)
+    keeps_account = command.account in ("", order.account)
+    return keeps_account and _goes_ahead(state, order, command.price or order.price)
+
+
+def _goes_ahead(state: State, order: commands.NewOrder | Order, price: int) -> bool:
+    """Whether it would rest at that price, whichever of the orders being cancelled were gone."""
+    security = state.securities.get(order.symbol)
+    if security is None or not _only_others_cancel(state, order.symbol, order.session):
+        return False
+    if order.type != "LO" or order.investor == "F" or security.slot.auction:
+        return False
+    others = (book.asks if order.side == "buy" else book.bids for book in security.books)
+    return all(side.best is None or side.sign * (side.best.price - price) > 0 for side in others)
 
 
 def _work_off(state: State, symbol: str) -> bool:

@@ -16,7 +16,7 @@ _NEVER = 2**63
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Configure: listings.configure,
     commands.Revise: instruments.revise,
-    commands.Advance: lambda state, _command: backlog.go_on(state),
+    commands.Advance: lambda state, command: backlog.go_on(state, command.first),
     commands.NewOrder: orders.enter,
     commands.CancelOrder: orders.cancel,
     commands.ReplaceOrder: orders.replace,

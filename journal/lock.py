@@ -49,3 +49,13 @@ class FolderLock:
 
     def close(self) -> None:
         self._file.close()
+
+
+def is_held(data: Path) -> bool:
+    """Whether an exchange is running on the folder. True as well where that cannot be told."""
+    try:
+        with (data / "lock").open("rb") as file:
+            _lock(file.fileno())
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError)
+    return False

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 def new_event_loop() -> asyncio.AbstractEventLoop:
@@ -24,13 +25,16 @@ def run(main: Coroutine[Any, Any, T]) -> T:
 
 @contextmanager
 def interrupted() -> Generator[asyncio.Event]:
-    """An event that Ctrl-C or SIGTERM sets. Windows has no `loop.add_signal_handler`."""
+    """An event that Ctrl-C, SIGTERM or SIGHUP sets. Windows has no `loop.add_signal_handler`."""
     loop, event = asyncio.get_running_loop(), asyncio.Event()
 
     def handle(*_: object) -> None:
         loop.call_soon_threadsafe(event.set)
 
-    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [getattr(signal, name) for name in _STOPPING if hasattr(signal, name)]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        numbers.remove(signal.SIGHUP)  # started with nohup, to outlive its terminal
+    previous = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield event
     finally:

@@ -18,11 +18,11 @@ from ..gateway.sessions.session import SessionStatus
 from ..gateway.sessions.sockets import FixProtocol
 from ..journal.disk import Disk
 from ..journal.lock import FolderLock
-from ..rules.times import DAY_NS
+from ..rules.times import DAY_NS, format_time
 from .access import address_filter, tls_context
 from .engines import acceptor_factory
 from .listening import Listener, listen, most_fix_connections
-from .sequencer import Sequencer
+from .sequencer import ClockError, Sequencer
 from .startup import assemble
 
 T = TypeVar("T")
@@ -52,7 +52,8 @@ class Server:
             self._claims = claims.pop_all()
         self.fix_port: int = self._socket.getsockname()[1]
         self._listener: Listener | None = None
-        self._running = self._batch_is_open = False
+        self._running = self._batch_is_open = self._turn_is_due = False
+        self._stops = 0  # how often the clock has been stopped, which ends a jump
 
     async def start(self) -> None:
         self._loop = asyncio.get_running_loop()
@@ -60,7 +61,7 @@ class Server:
             self.configuration, self.data, self._disk, time.time_ns, self._make_acceptor
         )
         self._claims.callback(self.sequencer.journal.close)
-        self._running = True
+        self._running = self.sequencer.puts_off = True
         protocol = partial(FixProtocol, self.acceptor, self.in_batch, self._allows)
         most = most_fix_connections(len(self.acceptor.sessions))
         self._listener = Listener(self._socket, protocol, most, self._tls)
@@ -72,6 +73,8 @@ class Server:
             if self._listener is None:
                 return
             await self._listener.close()
+            self._stops += 1
+            await self.settled()
             await self._log_clients_out()
             self.in_batch(self.sequencer.finish)
             self._commit()
@@ -118,20 +121,42 @@ class Server:
             raise error
 
     def set_speed(self, speed: float) -> None:
+        self._stops += not speed
         self.run_now(lambda: self.sequencer.set_speed(speed))
 
     async def move_clock(self, time_ns: int) -> None:
-        """Raises `ClockError` if it cannot go there. Sessions are served between the days."""
-        sequencer = self.sequencer
+        """Returns once all that fell due is done. Everyone else is served on the way.
+
+        Raises `ClockError` if it cannot go there, or is stopped first.
+        """
+        sequencer, stops = self.sequencer, self._stops
         sequencer.check_move(time_ns)
 
-        def one_day() -> None:
-            if sequencer.time_ns < time_ns:
-                sequencer.move_clock(min(time_ns, sequencer.time_ns + DAY_NS), time_ns)
+        def one_turn(to_ns: int) -> bool:
+            return sequencer.move_clock(max(to_ns, sequencer.time_ns), time_ns)
 
         while sequencer.time_ns < time_ns:
-            self._commit()  # a batch has one time, so earlier messages must not share the jump's
-            self.run_now(one_day)
+            to_ns, has_arrived = min(time_ns, sequencer.time_ns + DAY_NS), False
+            while not has_arrived:
+                if stops != self._stops:
+                    raise ClockError(
+                        f"the clock was stopped at {format_time(sequencer.time_ns)}, on its way "
+                        f"to {format_time(time_ns)}"
+                    )
+                self._commit()  # a batch has one time, so earlier messages must not share this
+                has_arrived = self.run_now(partial(one_turn, to_ns))
+                await asyncio.sleep(0)
+
+    async def settled(self) -> None:
+        """Returns once no long work is left."""
+        while self._running and self.sequencer.has_chores:
+            await asyncio.sleep(0)
+
+    async def make_way(self, symbol: str | None = None) -> None:
+        """Returns once a command, for one symbol or for any, would keep nobody waiting."""
+        while self._running and self.sequencer.is_held_up(
+            self.sequencer.exchange.backlog if symbol is None else [symbol]
+        ):
             await asyncio.sleep(0)
 
     async def _log_clients_out(self) -> None:
@@ -148,8 +173,16 @@ class Server:
             self._batch_is_open = False
             if self.acceptor.continue_resends():
                 self.in_batch(lambda: None)
+            if not self._turn_is_due and self.sequencer.has_work:
+                self._turn_is_due = True
+                self._loop.call_soon(self._take_turn)
         except Exception as error:
             self._fail(error)
+
+    def _take_turn(self) -> None:
+        self._turn_is_due = False
+        self.in_batch(self.sequencer.work_off)
+        self._commit()
 
     def _tick(self) -> None:
         if self._running:

@@ -103,6 +103,7 @@ def assemble(
 
 
 def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) -> None:
+    sequencer.settle()  # a crash may have come in the middle of an auction or a mass cancel
     if resumption.settings_changed:
         log.info("changed settings apply at once", changed=resumption.settings_changed)
     if sequencer.exchange.revision < REVISION:

@@ -1,5 +1,6 @@
 """When the bots act, and on what: at their rate, or more thinly when the clock is racing."""
 
+from collections.abc import Iterator
 from random import Random
 
 from ...config.settings import BotSettings
@@ -30,7 +31,7 @@ class Crowd:
         self._surveyed_until_ns = self._surveyed_count = 0
         self.due_ns = sequencer.time_ns
 
-    def act(self, until_ns: int) -> None:
+    def act(self, until_ns: int) -> Iterator[None]:
         exchange, now_ns = self._exchange, self._sequencer.time_ns
         running_ns = round(self._sequencer.clock.speed * _LOOK_AHEAD_S * SECOND_NS)
         ahead_ns = max(until_ns - now_ns, running_ns)
@@ -39,12 +40,12 @@ class Crowd:
         if ahead_ns > DAY_NS:
             self._surveyed_until_ns = 0
             if ahead_ns // DAY_NS * len(exchange.securities) <= _SKETCHED_TRADES:
-                self._sketch_day(random)
+                yield from self._sketch_day(random)
             return
 
         commands = 1
         if now_ns >= self._surveyed_until_ns or len(exchange.securities) != self._surveyed_count:
-            self._survey(random)
+            yield from self._survey(random)
         elif self._in_session:
             before = exchange.sequence
             self._visit(random.choice(self._in_session), random)
@@ -54,7 +55,7 @@ class Crowd:
             gap_ns = commands * max(self._interval_ns, ahead_ns // self._commands_ahead)
             self.due_ns = min(now_ns + random.randint(gap_ns // 2, gap_ns * 3 // 2), self.due_ns)
 
-    def _survey(self, random: Random) -> None:
+    def _survey(self, random: Random) -> Iterator[None]:
         """As a phase begins, give each of its books depth, and a price or a crossing order."""
         securities = self._exchange.securities
         self._surveyed_until_ns, self._surveyed_count = self._exchange.due_ns, len(securities)
@@ -68,6 +69,7 @@ class Crowd:
                 if self._needs_a_taker(security):
                     takers.take(self._desk, security, random)
                     makers.quote(self._desk, security, value, random)
+                yield
 
     def _needs_a_taker(self, security: Security) -> bool:
         if not security.slot.auction:
@@ -80,12 +82,13 @@ class Crowd:
             takers.trade(self._desk, security, random)
             makers.quote(self._desk, security, self._value(security, self._second), random)
 
-    def _sketch_day(self, random: Random) -> None:
+    def _sketch_day(self, random: Random) -> Iterator[None]:
         """One trade in each security, at its closing value, so that references still wander."""
-        for security in filter(_can_trade, self._exchange.securities.values()):
+        for security in filter(_can_trade, list(self._exchange.securities.values())):
             if security.last is None and not self._desk.resting(security):
                 value = self._value(security, security.rules.phases[-1].end_s)
                 takers.trade_once(self._desk, security, value, random)
+                yield
 
     @property
     def _second(self) -> int:
