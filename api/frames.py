@@ -41,7 +41,7 @@ class Frames:
             "loading": not has_history,
         }
         # Listings are only ever added, and change their names only overnight.
-        if self._moved("listing", (len(exchange.securities), exchange.today)):
+        if self._moved("listing", (exchange, len(exchange.securities), exchange.today)):
             listed = (security.instrument for security in exchange.securities.values())
             parts["listing"] = [(each.symbol, each.name, each.market, each.kind) for each in listed]
         log = scene.history.messages

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import certify, clock, compact, init, rulebooks, scenario, send, serve
+from . import certify, clock, compact, fork, init, rulebooks, scenario, send, serve
 from .audit import commands as audit
 from .audit import view
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (serve, init, send, clock, rulebooks, audit, view, compact, scenario, certify):
+for module in (serve, init, send, clock, rulebooks, audit, view, compact, fork, scenario, certify):
     app.add_typer(module.commands)
 
 

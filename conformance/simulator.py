@@ -173,6 +173,11 @@ class Simulator:
     halt_market = _method(controls.halt_market)
     resume_market = _method(controls.resume_market)
     fault = _method(controls.fault)
+    add_session = _method(controls.add_session)
+    logout = _method(controls.logout)
+    numbers = _method(controls.numbers)
+    bots = _method(controls.bots)
+    reset = _method(controls.reset)
 
     def is_logged_on(self, comp_id: str) -> bool:
         sessions = self._exchange.call(self._exchange.server.sessions)

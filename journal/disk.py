@@ -48,10 +48,13 @@ class Disk:
     def create(self, path: Path, *parts: bytes) -> None:
         """The file appears whole or not at all, in a folder that is made if need be."""
         if not path.parent.exists():
-            path.parent.mkdir(parents=True)
-            self._sync_parents(path.parent)
+            self.make_folder(path.parent)
         with self.whole_file(path) as file:
             file.writelines(parts)
+
+    def make_folder(self, folder: Path) -> None:
+        folder.mkdir(parents=True)
+        self._sync_parents(folder)
 
     @contextmanager
     def whole_file(self, path: Path, suffix: str = ".partial") -> Generator[BinaryIO]:
@@ -80,6 +83,8 @@ class Disk:
     def rename(self, path: Path, to: Path) -> None:
         path.replace(to)
         self._sync_folder(to.parent)
+        if path.parent != to.parent:
+            self._sync_folder(path.parent)
 
     def remove(self, path: Path) -> None:
         path.unlink(missing_ok=True)

@@ -27,7 +27,7 @@ class Journal:
     ) -> None:
         self.data = data
         self.batch: list[Entry] = []
-        self._summary, self.disk = summary, disk
+        self.summary, self.disk = summary, disk
         self._writer = Writer(
             data, summary.position, disk, fsync=fsync, segment_bytes=segment_bytes
         )
@@ -40,13 +40,13 @@ class Journal:
 
     def store(self, session: str) -> SessionStore:
         """Ask once for each session. The empty name stands for senders not yet identified."""
-        index = self._summary.sessions.setdefault(session, SessionIndex())
+        index = self.summary.sessions.setdefault(session, SessionIndex())
         return SessionStore(session, index, self.data, self.batch, self._changed)
 
     def keep(self, entry: Lasting) -> None:
         """Add to the batch an entry that still holds after a restart."""
         self.batch.append(entry)
-        self._summary.take(entry)
+        self.summary.take(entry)
 
     def commit(self, wall_ns: int, time_ns: int) -> list[Entry]:
         """Write the batch and return it. Raises `WriteError` if it may not be on the disk."""
@@ -62,14 +62,14 @@ class Journal:
             self._writer.append(wall_ns, time_ns, entries)
             if (end := self._writer.position).segment != start.segment:
                 seal = Seal(start.segment, stamp_of(self.data, start.segment), end)
-                self._summary.seals.append(seal)
+                self.summary.seals.append(seal)
                 if self._compactor is not None:
                     self._compactor.segment_closed()
         return entries
 
     def summarise(self, time_ns: int, speed: float) -> Summary:
         """Call it between batches, with the clock as the last one left it."""
-        summary = self._summary
+        summary = self.summary
         summary.position, summary.time_ns, summary.speed = self.position, time_ns, speed
         return summary
 

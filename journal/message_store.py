@@ -28,7 +28,11 @@ class SessionIndex(Struct):
     def update(self, numbers: Numbers, batch: Position) -> None:
         if numbers.epoch != self.epoch:
             self.epoch, self.next_out, self.marks = numbers.epoch, 1, []
-        if numbers.next_out > self.next_out and self._is_far(batch):
+        if numbers.next_out < self.next_out:
+            # The operator set it back, so from here on those numbers are other messages.
+            earlier = [mark for mark in self.marks if mark[0] < numbers.next_out]
+            self.marks = [*earlier, (numbers.next_out, batch)]
+        elif numbers.next_out > self.next_out and self._is_far(batch):
             self.marks.append((self.next_out, batch))
         self.next_in, self.next_out = numbers.next_in, numbers.next_out
 
@@ -85,6 +89,11 @@ class SessionStore:
         self._epoch += 1
         self.next_out = 1
         self.expect(1)
+
+    def set_numbers(self, next_in: int, next_out: int) -> None:
+        """The batch must hold no message of this session."""
+        self.next_out = next_out
+        self.expect(next_in)
 
     def read(self, first: int, last: int) -> Iterator[list[tuple[int, bytes]]]:
         """The messages sent as `first` to `last`, a record's worth at a time, which may be none.

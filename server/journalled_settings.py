@@ -12,7 +12,7 @@ from ..config.rulebook_readers.rulebook_files import load_rulebook, shipped_name
 from ..config.settings import Settings
 from ..journal.recovery import latest_configuration
 
-_MASK = "***"
+MASK = "***"
 _SECRET_KEYS = ("password", "token")
 _PATH_KEYS = ("tls_certificate", "tls_key")
 
@@ -21,7 +21,7 @@ def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configura
     """The file's; with none, what the journal in `data` last ran with; else the demonstration."""
     if config is not None:
         return load_configuration(config)
-    latest = latest_configuration(data)
+    latest = latest_configuration(data) or latest_configuration(staging_folder(data))
     if latest is None:
         return demonstration(now_ns)
     settings, setup = decode_settings(latest[0], data), latest[1]
@@ -40,10 +40,15 @@ def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configura
     )
 
 
+def staging_folder(data: Path) -> Path:
+    """Where a reset writes the new journal, which is the only one for an instant."""
+    return data / "resetting"
+
+
 def encode_settings(configuration: Configuration) -> str:
     settings = msgspec.to_builtins(configuration.settings)
     for _, table, key in _secrets(settings):
-        table[key] = _MASK if table[key] else ""
+        table[key] = MASK if table[key] else ""
     for key in _PATH_KEYS:
         if settings["fix"][key]:
             settings["fix"][key] = str((configuration.folder / settings["fix"][key]).absolute())

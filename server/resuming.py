@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from ..config.configuration import Configuration
+from ..config.configuration import Configuration, exposure_fault
 from ..config.errors import ConfigError
 from ..config.settings import ClockSettings, Settings
 from ..core.commands import Setup
 from ..core.exchange import Exchange
 from ..journal.recovery import Recovered
+from ..journal.snapshots import Summary
 from ..rules.instrument import Action
 from ..rules.times import date_of, format_time, parse_time
+from .added_sessions import with_added
 from .journalled_settings import changed_keys, decode_settings, encode_settings
 
 
@@ -24,18 +26,23 @@ class Resumption:
     settings_changed: list[str]  # these apply at once
     setup_changed: list[str]  # these apply from the next day
     setup: Setup
+    has_bots: bool
 
 
 def plan_resumption(configuration: Configuration, recovered: Recovered, data: Path) -> Resumption:
     """Raises `ConfigError` for a change that cannot be made to a running market."""
     summary, exchange = recovered.summary, recovered.exchange
-    earlier = [decode_settings(text, data) for text in summary.settings]
-    before, now = earlier[-1], decode_settings(encode_settings(configuration), data)
+    before, now = (
+        with_added(decode_settings(text, data), summary.added_sessions)
+        for text in (summary.settings[-1], encode_settings(configuration))
+    )
+    exposure = exposure_fault(now) if summary.added_sessions else None
     first_day = date_of(summary.started_ns)
     old, new = exchange.next_setup or exchange.setup, configuration.setup(first_day.year)
     if faults := [
         *_identity_faults(before, now, summary.time_ns),
-        *_version_faults(earlier, now, recovered),
+        *_version_faults(last_versions(summary, data), now),
+        *([f"{exposure}; an added session takes its password from [[fix.sessions]]"] if exposure else []),
         *_departure_faults(before, now, exchange),
         *_past_faults(old, new, now, first_day, exchange.today),
     ]:
@@ -49,7 +56,17 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
     # A setup names the rules and instruments themselves, so their keys are no change of their own.
     keys = [k for k in changed_keys(before, now) if not k.startswith(("exchange.", "markets."))]
     follows = now.clock.start_text == "now" and speed == 1
-    return Resumption(speed, follows, keys, _setup_changes(old, new), new)
+    is_switched = summary.bots is not None and now.bots.enabled == before.bots.enabled
+    has_bots = bool(summary.bots) if is_switched else now.bots.enabled
+    return Resumption(speed, follows, keys, _setup_changes(old, new), new, has_bots)
+
+
+def last_versions(summary: Summary, data: Path) -> dict[str, str]:
+    """Of each session that has been sent messages, which it may ask to have resent."""
+    runs = [decode_settings(text, data) for text in summary.settings]
+    runs[-1] = with_added(runs[-1], summary.added_sessions)
+    used = {name for name, index in summary.sessions.items() if index.next_out > 1}
+    return {s.comp_id: s.version for run in runs for s in run.fix.sessions if s.comp_id in used}
 
 
 def _setup_changes(old: Setup, new: Setup) -> list[str]:
@@ -76,12 +93,10 @@ def _start(clock: ClockSettings) -> int | None:
     return None if clock.start_text == "now" else parse_time(clock.start_text)
 
 
-def _version_faults(earlier: list[Settings], now: Settings, recovered: Recovered) -> Iterator[str]:
-    versions = {s.comp_id: s.version for settings in earlier for s in settings.fix.sessions}
+def _version_faults(versions: dict[str, str], now: Settings) -> Iterator[str]:
     for session in now.fix.sessions:
         name, was = session.comp_id, versions.get(session.comp_id, session.version)
-        index = recovered.summary.sessions.get(name)
-        if was != session.version and index is not None and index.next_out > 1:
+        if was != session.version:
             yield (
                 f"fix.sessions: the version of {name} is {session.version}, but the messages that "
                 f'it may ask to have resent are {was}; set it back to "{was}", and add a session '

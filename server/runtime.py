@@ -11,6 +11,7 @@ from typing import TypeVar
 from ..config.configuration import Configuration
 from ..core.commands import Command
 from ..core.events import Event
+from ..core.exchange import Exchange
 from ..gateway.sessions.acceptor import Acceptor
 from ..gateway.sessions.conversation import LOGOUT_WAIT_S
 from ..gateway.sessions.faults import Fault, FaultError
@@ -18,10 +19,13 @@ from ..gateway.sessions.session import SessionStatus
 from ..gateway.sessions.sockets import FixProtocol
 from ..journal.disk import Disk
 from ..journal.lock import FolderLock
-from ..rules.times import DAY_NS, format_time
+from ..log import log
+from ..rules.times import DAY_NS, date_of, format_time
 from .access import address_filter, tls_context
+from .controls.checks import check_start
 from .engines import acceptor_factory
 from .listening import Listener, listen, most_fix_connections
+from .resetting import start_afresh
 from .sequencer import ClockError, Sequencer
 from .startup import assemble
 
@@ -53,32 +57,57 @@ class Server:
         self.fix_port: int = self._socket.getsockname()[1]
         self._listener: Listener | None = None
         self._running = self._batch_is_open = self._turn_is_due = False
+        self._ending = asyncio.Lock()  # held by a stop or a reset
         self._stops = 0  # how often the clock has been stopped, which ends a jump
 
     async def start(self) -> None:
         self._loop = asyncio.get_running_loop()
-        self.sequencer, self.acceptor = assemble(
-            self.configuration, self.data, self._disk, time.time_ns, self._make_acceptor
-        )
-        self._claims.callback(self.sequencer.journal.close)
-        self._running = self.sequencer.puts_off = True
-        protocol = partial(FixProtocol, self.acceptor, self.in_batch, self._allows)
+        self._assemble()
+        self._claims.callback(lambda: self.sequencer.journal.close())
         most = most_fix_connections(len(self.acceptor.sessions))
-        self._listener = Listener(self._socket, protocol, most, self._tls)
+        self._listener = Listener(self._socket, self._take_connection, most, self._tls)
         self._tick()
 
     async def stop(self) -> None:
         """Log the clients out, close the journal and let go of the folder."""
-        with self._claims:
-            if self._listener is None:
-                return
-            await self._listener.close()
-            self._stops += 1
-            await self.settled()
-            await self._log_clients_out()
-            self.in_batch(self.sequencer.finish)
-            self._commit()
+        async with self._ending:
+            with self._claims:
+                if self._listener is None:
+                    return
+                await self._listener.close()
+                await self._wind_up("the exchange is shutting down")
+                self._halt()
+
+    async def reset(self) -> Path:
+        """Back to the configured start. Returns the data folder of the journal so far.
+
+        Raises `ConfigError`, having changed nothing, if the configuration cannot start today.
+        """
+        async with self._ending:
+            configuration = self.configuration
+            check_start(configuration, Exchange(), date_of(configuration.start_ns(time.time_ns())))
+            await self._wind_up("the exchange is being reset")
+            self._check_running()
             self._halt()
+            old = self.sequencer
+            try:
+                old.journal.close()
+                archive = start_afresh(configuration, old, time.time_ns())
+                self._assemble()
+            except Exception as error:
+                self._fail(error)
+                raise StoppedError(f"the exchange has stopped: {error}") from error
+            self.sequencer.listeners = old.listeners
+            log.info("reset", archived=str(archive))
+            return archive
+
+    async def log_out(self, comp_id: str, why: str) -> None:
+        """Returns once the client has answered and gone, or has been given up on."""
+        session = self.acceptor.sessions[comp_id]
+        outbox = session.outbox
+        self.run_now(lambda: self.acceptor.log_out(session, why, True))
+        await self._wait_for_logouts(lambda: session.outbox is outbox)
+        await self.settled()
 
     def in_batch(self, work: Callable[[], object]) -> None:
         """Do `work` in the current batch, which is committed once all that has arrived is in it."""
@@ -98,8 +127,7 @@ class Server:
         results: list[T] = []
         self.in_batch(lambda: results.append(work()))
         self._commit()
-        if not self._running:
-            raise StoppedError(f"the exchange has stopped: {self.failure or 'it was shut down'}")
+        self._check_running()
         return results[0]
 
     def submit(self, command: Command) -> list[Event]:
@@ -159,10 +187,42 @@ class Server:
         ):
             await asyncio.sleep(0)
 
-    async def _log_clients_out(self) -> None:
-        self.in_batch(lambda: self.acceptor.log_out_all("the exchange is shutting down"))
+    def _assemble(self) -> None:
+        self.sequencer, self.acceptor = assemble(
+            self.configuration, self.data, self._disk, time.time_ns, self._make_acceptor
+        )
+        self._running = self.sequencer.puts_off = True
+
+    def _take_connection(self) -> FixProtocol:
+        acceptor = self.acceptor
+
+        def in_batch(work: Callable[[], object]) -> None:
+            if acceptor is self.acceptor:  # and not the one from before a reset
+                self.in_batch(work)
+
+        return FixProtocol(acceptor, in_batch, self._allows)
+
+    def _check_running(self) -> None:
+        if not self._running:
+            raise StoppedError(f"the exchange has stopped: {self.failure or 'it was shut down'}")
+
+    async def _wind_up(self, why: str) -> None:
+        """Clients hear the end of any long work before they are logged out."""
+        self._stops += 1
+        await self.settled()
+        await self._wait_for_logouts(lambda: self._log_all_out(why))
+        self._stops += 1
+        self.in_batch(self.sequencer.finish)
+        self._commit()
+
+    def _log_all_out(self, why: str) -> bool:
+        """Whether any are still there. More can have come since the last time."""
+        self.in_batch(lambda: self.acceptor.log_out_all(why))
+        return bool(self.acceptor.connections)
+
+    async def _wait_for_logouts(self, are_awaited: Callable[[], bool]) -> None:
         deadline = self._loop.time() + LOGOUT_WAIT_S + 1
-        while self._running and self.acceptor.connections and self._loop.time() < deadline:
+        while self._running and are_awaited() and self._loop.time() < deadline:
             await asyncio.sleep(0.005)
 
     def _commit(self) -> None:

@@ -13,6 +13,7 @@ from ..core.commands import Advance, CancelAll, Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
 from ..gateway.sessions.protocols import Desks
+from ..gateway.sessions.schedule import Schedule
 from ..journal.entries import ClockSpeed, Entry, Run
 from ..journal.log import Journal
 from ..journal.snapshotter import Snapshotter
@@ -31,6 +32,7 @@ class Gateway(Protocol):
     """A FIX acceptor."""
 
     application: Desks
+    schedule: Schedule
 
     def set_time(self, now_ns: int) -> None: ...
     def tick(self) -> None: ...
@@ -113,15 +115,11 @@ class Sequencer:
 
     def spread(self, session: str, chore: Chore) -> None:
         """Do long work in turns, the first of them now. That session's messages wait for it."""
-        if session in self._chores.owners or not run_until(chore, self._end_of_turn()):
+        if self.works_for(session) or not run_until(chore, self._end_of_turn()):
             self._chores.add(session, chore)
 
-    def must_wait(self, session: str, command: Callable[[], Command | None]) -> bool:
-        """Whether a session's next message, which would become `command`, cannot be taken yet."""
-        if session in self._chores.owners:
-            return True
-        wanted = command() if self.exchange.backlog else None
-        return wanted is not None and self.is_held_up(backlog.in_the_way(self.exchange, wanted))
+    def works_for(self, session: str) -> bool:
+        return session in self._chores.owners
 
     def is_held_up(self, symbols: Iterable[str]) -> bool:
         """Whether the work left for these is too much to finish at once. It then goes first."""
@@ -263,26 +261,27 @@ class Sequencer:
 
     def _run_until(self, until_ns: int, goal_ns: int = 0) -> bool:
         """Whether it got there within a turn, with nothing left to do on the way."""
-        exchange, agent, until_s = self.exchange, self.agent, 0.0
+        exchange, agent, schedule, until_s = self.exchange, self.agent, self.gateway.schedule, 0.0
         while not exchange.backlog and self._acting is None:
-            acts = agent is not None and agent.due_ns < exchange.due_ns and agent.due_ns <= until_ns
-            if not acts and exchange.due_ns > until_ns:
+            due_ns = min(exchange.due_ns, schedule.due_ns)
+            due_ns = due_ns if agent is None else min(due_ns, agent.due_ns)
+            if due_ns > until_ns:
                 self.time_ns = max(until_ns, self.time_ns)
                 return True
-            until_s = until_s or self._end_of_turn()
-            if time.perf_counter() > until_s:
+            if time.perf_counter() > (until_s := until_s or self._end_of_turn()):
                 break
-            if acts and agent is not None:
-                self.time_ns = max(agent.due_ns, self.time_ns)
+            self.time_ns = max(due_ns, self.time_ns)
+            if due_ns == exchange.due_ns:
+                self._advance()
+            elif due_ns == schedule.due_ns:
+                schedule.act()
+            elif agent is not None:
                 self._acting = agent.act(max(until_ns, goal_ns))
                 self._let_agent_act(until_s)
-            else:
-                self._advance()
         return False
 
     def _advance(self) -> None:
         exchange, blotter, slice_ = self.exchange, self.exchange.blotter, self._slice
-        self.time_ns = exchange.due_ns
         self.submit(Advance(slice_))
         self._note_day_end()
         if slice_ and exchange.blotter is not blotter:

@@ -10,24 +10,27 @@ from typing import TypeVar
 from msgspec.structs import asdict
 
 from ..config.configuration import Configuration
-from ..config.settings import Settings
+from ..config.settings import SessionSettings, Settings
 from ..core.commands import CancelAll, Configure, Revise
 from ..core.revisions import REVISION, corrections_in
 from ..gateway.desks.application import Application
 from ..gateway.sessions.acceptor import Acceptor
+from ..gateway.sessions.passwords import Passwords
 from ..gateway.sessions.protocols import Profile
 from ..journal.disk import Disk
-from ..journal.entries import Run
+from ..journal.entries import BotsSwitched, Run
 from ..journal.inherited_trades import inherited_trades
 from ..journal.log import Journal
 from ..journal.recovery import mend, recover
 from ..journal.snapshotter import Snapshotter
 from ..log import log
 from ..rules.times import DAY_NS, date_of, format_time
-from .bots import attach_bots
+from .added_sessions import with_added
+from .bots import attach_bots, detach_bots
 from .clock import Clock
 from .controls.checks import check_start
 from .journalled_settings import encode_settings
+from .resetting import finish_reset
 from .resuming import Resumption, plan_resumption
 from .sequencer import Gateway, Sequencer
 
@@ -35,8 +38,8 @@ G = TypeVar("G", bound=Gateway)
 GatewayFactory = Callable[[Configuration, Sequencer], G]
 
 
-def profiles(configuration: Configuration) -> list[Profile]:
-    return [Profile(**asdict(session)) for session in configuration.settings.fix.sessions]
+def profile_of(session: SessionSettings) -> Profile:
+    return Profile(**asdict(session))
 
 
 def make_acceptor(
@@ -44,7 +47,10 @@ def make_acceptor(
 ) -> Acceptor:
     """Where a session layer and the desks are put together."""
     comp_id, desks = configuration.settings.exchange.comp_id, partial(Application, sequencer)
-    return kind(comp_id, profiles(configuration), desks, sequencer.journal.store, sequencer.wall_ns)
+    journal = sequencer.journal
+    sessions = with_added(configuration.settings, journal.summary.added_sessions).fix.sessions
+    profiles, passwords = map(profile_of, sessions), Passwords(journal.data, journal.disk)
+    return kind(comp_id, profiles, desks, journal.store, sequencer.wall_ns, passwords, sequencer)
 
 
 built_in_acceptor = partial(make_acceptor, Acceptor)
@@ -59,6 +65,7 @@ def assemble(
 ) -> tuple[Sequencer, G]:
     """No socket and no event loop is involved, so a test can drive the result by hand."""
     settings, wall_ns = configuration.settings, wall_clock()
+    finish_reset(data, disk)
     recovered = recover(data)
     summary, exchange = recovered.summary, recovered.exchange
     resumption = plan_resumption(configuration, recovered, data) if exchange.markets else None
@@ -94,9 +101,14 @@ def assemble(
                 commands=exchange.sequence,
                 run_again=exchange.sequence - recovered.snapshot_sequence,
             )
-            _resume(sequencer, resumption, settings)
-        if settings.bots.enabled:
+            _resume(sequencer, resumption, with_added(settings, summary.added_sessions))
+        has_bots = settings.bots.enabled if resumption is None else resumption.has_bots
+        if summary.bots not in (None, has_bots):
+            journal.keep(BotsSwitched(has_bots))
+        if has_bots:
             attach_bots(sequencer, settings.bots)
+        elif summary.bots is False:
+            detach_bots(sequencer)  # a crash may have left some of their orders
         sequencer.commit()
         on_failure.pop_all()
     return sequencer, gateway

@@ -48,14 +48,14 @@ class Metrics:
     """Counts from the moment that `count` is made a listener of the sequencer."""
 
     def __init__(self, server: Server) -> None:
-        self._server, self._sequencer = server, server.sequencer
+        self._server = server
         self._first_trade_id = server.sequencer.exchange.last_trade_id
         self._accepted = self._rejected = 0
         self._refusals = Counter(dict.fromkeys(Code, 0))
         self._latency, self._sync = _Histogram(), _Histogram()
 
     def count(self, entries: list[Entry]) -> None:
-        sequencer, kinds = self._sequencer, list(map(type, entries))
+        sequencer, kinds = self._server.sequencer, list(map(type, entries))
         self._sync.add(sequencer.last_write_ns)
         orders = kinds.count(events.Accepted)
         self._accepted += orders
@@ -77,7 +77,7 @@ class Metrics:
         return web.Response(body=body, headers={"Content-Type": content_type})
 
     def _families(self) -> Iterator[Iterator[str]]:
-        sequencer = self._sequencer
+        sequencer = self._server.sequencer
         results = _by("result", {"accepted": self._accepted, "rejected": self._rejected})
         yield _family("orders_total", "counter", "New orders.", results)
         refusals = _by("code", {code.value: count for code, count in self._refusals.items()})

@@ -7,13 +7,15 @@ from aiohttp import web
 from msgspec.structs import asdict
 
 from ...server.controls.control import Control, ControlError
-from ...server.controls.table import CONTROLS
+from ...server.controls.table import CONTROLS, place_order
 from ..json_api import ApiError, answer, read_body, refused
 from ..live import SERVER
 
 
 async def _serve(control: Control[...], request: web.Request) -> web.Response:
     values = asdict(await read_body(request, control.body)) | dict(request.match_info)
+    symbol = values.get("symbol") if control is place_order else None
+    await request.app[SERVER].make_way(symbol)
     try:
         result: object = control.run(request.app[SERVER], values)
         return answer(await result if isawaitable(result) else result)

@@ -43,6 +43,10 @@ class QuickFixSession(Session):
         self.engine.send(self.framed(msg_type, self.store.next_out, fields))
         self._is_ours = False
 
+    def set_numbers(self, next_in: int, next_out: int) -> None:
+        super().set_numbers(next_in, next_out)
+        self.engine.set_numbers(next_in, next_out)
+
     def _sending(self, raw: bytes) -> None:
         if not self._is_ours:
             own = self._parser.parse(raw).message or Message()

@@ -33,7 +33,7 @@ class Acceptor:
         """The `venue` has the clock, which only a session with a schedule needs."""
         self.time = RealTime(now_ns)
         self.passwords = passwords or Passwords()
-        self.schedule = Schedule(venue, self._log_out)
+        self.schedule = Schedule(venue, self.log_out)
         self.sessions = self._make_sessions(comp_id, list(profiles), store_for)
         self.application = open_desks(self.sessions)
         self._store_for = store_for
@@ -49,6 +49,7 @@ class Acceptor:
             self._deliver,
             self.conversation_type,
             self.schedule,
+            venue,
         )
         self.connections: dict[Connection, None] = {}
         self._waiting: dict[Outbox, None] = {}
@@ -58,6 +59,7 @@ class Acceptor:
         """While the exchange runs. Its CompID must be new."""
         self.sessions |= self._make_sessions(self._host.comp_id, [profile], self._store_for)
         session = self.sessions[profile.comp_id]
+        self.application.sessions_changed()
         self._admit(session)
         return session
 
@@ -81,6 +83,11 @@ class Acceptor:
         for connection in list(self.connections):
             connection.tick()
         self.application.tick()
+
+    def log_out(self, session: Session, why: str, wait: bool) -> None:
+        for connection in list(self.connections) if session.logged_on else ():
+            if (talk := connection.conversation) is not None and talk.session is session:
+                talk.log_out(why, wait=wait)
 
     def log_out_all(self, why: str) -> None:
         for connection in list(self.connections):
@@ -125,11 +132,6 @@ class Acceptor:
         self._deliver[session.profile.comp_id] = self.application.receiver(session, self.time)
         self.passwords.review(session.profile)
         self.schedule.add(session)
-
-    def _log_out(self, session: Session, why: str, wait: bool) -> None:
-        for connection in list(self.connections) if session.logged_on else ():
-            if (talk := connection.conversation) is not None and talk.session is session:
-                talk.log_out(why, wait=wait)
 
     def _make_sessions(
         self, us: str, profiles: list[Profile], store_for: Callable[[str], Store]

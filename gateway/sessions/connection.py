@@ -12,7 +12,7 @@ from ..wire.parser import Parser
 from .conversation import LOGOUT_WAIT_S, Conversation
 from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, without_password
 from .outbox import MOST_UNSENT_BYTES, Outbox
-from .protocols import Desks, Receiver, Store
+from .protocols import Desks, Receiver, Store, Venue
 from .real_time import RealTime
 from .schedule import Schedule
 from .session import Session
@@ -33,6 +33,7 @@ class Host:
     deliver: Mapping[str, Receiver]  # by session
     conversation_type: type[Conversation]
     schedule: Schedule
+    venue: Venue | None
 
 
 class Connection:
@@ -49,11 +50,19 @@ class Connection:
         for _ in self.receive_in_steps(data):
             pass
 
-    def receive_in_steps(self, data: bytes) -> Iterator[None]:
-        """It stops after each message, so that other connections can be served in between."""
+    def receive_in_steps(self, data: bytes) -> Iterator[bool | None]:
+        """It stops after each message, so that other connections can be served in between.
+
+        It yields True where it cannot go on until the exchange has done other work.
+        """
+        venue = self._host.venue
         if self.outbox.closing:
             return
         for raw in self._framer.feed(data):
+            if venue is not None and venue.has_chores:
+                yield from self._wait_for_turn(raw)
+                if self.outbox.closing:
+                    return
             conversation = self.conversation
             if isinstance(raw, Garbled):
                 self._ignore(raw)
@@ -66,6 +75,7 @@ class Connection:
                 self._receive_unfamiliar(conversation, raw)
             while (talk := self.conversation) and talk.early.frames and talk.take_early():
                 yield
+                yield from self._wait_for_turn(None)
             if talk and talk.session.size_limit:
                 self._enforce_size_limit()
             yield
@@ -74,6 +84,8 @@ class Connection:
 
     def tick(self) -> None:
         self._enforce_size_limit()
+        if self.conversation is not None and self.outbox.resend_fault:
+            self.conversation.log_out(self.outbox.resend_fault, wait=False)
         waited_s = self._host.time.seconds_since(self._since_ns)
         if self.outbox.closing:
             if waited_s >= 5 * LOGOUT_WAIT_S:
@@ -112,6 +124,14 @@ class Connection:
             host.strangers.resent(raw)
             self.outbox.put(raw)
         self.end(why)
+
+    def _wait_for_turn(self, raw: bytes | Garbled | None) -> Iterator[bool]:
+        if (talk := self.conversation) is None:
+            return
+        message, problem, _ = self._parser.parse(raw) if isinstance(raw, bytes) else (None,) * 3
+        for _ in self._host.application.wait_for_turn(talk.session, None if problem else message):
+            talk.last_heard_ns = self._host.time.now_ns  # it is not silent, but unread
+            yield True
 
     def _enforce_size_limit(self) -> None:
         """Not as the message is withheld: to end a session can cancel orders, in mid-step."""

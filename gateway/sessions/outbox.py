@@ -1,14 +1,19 @@
 """What waits to be written to one connection, in order."""
 
+import os
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from ...journal.layout import JournalError
+from ...log import log
 from .protocols import Wire
 from .real_time import RealTime
 
 MOST_UNSENT_BYTES = 64 * 1024 * 1024
+# A client that has read something within this time may fall that many times further behind.
+_READING_S, _READERS_ALLOWANCE = 5, 8
 _RESEND_WINDOW_BYTES = 256 * 1024
 # What a waiting resend or pause counts toward the limit, so that they cannot pile up without bound.
 _WAITING_WEIGHT = 64 * 1024
@@ -35,7 +40,9 @@ class Outbox:
         self.wire = wire
         self.closing = False
         self.overflowed = False
+        self.resend_fault = ""  # why one could not be read, for which the session must end
         self.last_sent_ns = 0
+        self._unsent = self._read_ns = 0  # after the last flush; when that last went down
         self._waiting, self._time = waiting, time
         self._ready: list[bytes] = []  # to be written once this batch is in the journal
         # A resend or a pause, and all that follows it.
@@ -82,7 +89,7 @@ class Outbox:
             self._pass_first()
         elif self.wire.get_write_buffer_size() >= _RESEND_WINDOW_BYTES:
             return False
-        elif (part := next(first, None)) is not None:
+        elif (part := self._read_on(first)) is not None:
             self._ready += part
         else:
             self._pass_first()
@@ -92,7 +99,10 @@ class Outbox:
     def flush(self) -> None:
         """Call it only when the journal has the batch."""
         # What was already unsent counts, so one large burst to a client that reads is no fault.
-        if self.wire.get_write_buffer_size() + self._backlog_bytes > MOST_UNSENT_BYTES:
+        unsent = self.wire.get_write_buffer_size()
+        if unsent < self._unsent:
+            self._read_ns = self._time.now_ns
+        if unsent + self._backlog_bytes > MOST_UNSENT_BYTES and not self._keeps_reading(unsent):
             self.overflowed = True
             self.discard()
             self.wire.abort()
@@ -101,8 +111,26 @@ class Outbox:
             self.wire.write(b"".join(self._ready))
             self._ready.clear()
             self.last_sent_ns = self._time.now_ns
+            unsent = self.wire.get_write_buffer_size()
+        self._unsent = unsent
         if self.closing and not self._backlog:
             self.wire.close()
+
+    def _keeps_reading(self, unsent: int) -> bool:
+        return (
+            self._time.seconds_since(self._read_ns) < _READING_S
+            and unsent + self._backlog_bytes <= _READERS_ALLOWANCE * MOST_UNSENT_BYTES
+        )
+
+    def _read_on(self, resend: Resend) -> list[bytes] | None:
+        """One that cannot be read is not passed off as a gap, which would hide its reports."""
+        try:
+            return None if self.resend_fault else next(resend, None)
+        except JournalError as error:
+            log.error("a resend cannot be read from the journal", why=str(error))
+            cause = str(error).rpartition(os.sep)[2]  # the folder is no business of a client's
+            self.resend_fault = f"the resend cannot be read from the journal: {cause}"
+            return None
 
     def _wait_for(self, obstacle: Resend | _Pause) -> None:
         self._backlog.append(obstacle)

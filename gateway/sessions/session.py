@@ -93,6 +93,11 @@ class Session:
         store.reset()
         self._has_unheard = False
 
+    def set_numbers(self, next_in: int, next_out: int) -> None:
+        """By the operator, in a batch that has sent this session nothing."""
+        self.store.note("numbers", f"the operator set next_in {next_in} and next_out {next_out}")
+        self.store.set_numbers(next_in, next_out)
+
     def reject(self, message: Message, number: int, problem: Problem) -> None:
         self.store.note("reject", f"message {number}: {problem}")
         reason = self.dictionary.first_allowed(tag.SESSION_REJECT_REASON, problem.reason.value)

@@ -26,7 +26,7 @@ class FixProtocol(asyncio.Protocol):
         self, acceptor: Acceptor, in_batch: InBatch, allows: Callable[[str], bool]
     ) -> None:
         self._acceptor, self._in_batch, self._allows = acceptor, in_batch, allows
-        self._unfinished: deque[Iterator[None]] = deque()  # one for each read
+        self._unfinished: deque[Iterator[bool | None]] = deque()  # one for each read
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -57,8 +57,8 @@ class FixProtocol(asyncio.Protocol):
     def _take_turn(self) -> None:
         until_s = perf_counter() + _FAIR_SHARE_S
         while self._unfinished:
-            for _ in self._unfinished[0]:
-                if perf_counter() > until_s:
+            for must_wait in self._unfinished[0]:
+                if must_wait or perf_counter() > until_s:
                     return
             self._unfinished.popleft()
 

@@ -1,7 +1,7 @@
 """What a control is, and the one way in which it reaches the exchange."""
 
 import re
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Generic, ParamSpec, TypeVar
@@ -62,14 +62,7 @@ class Control(Generic[P]):
     def body(self) -> type[Request]:
         """The request without the fields that its route holds."""
         in_route = re.findall(r"{(\w+)}", self.route)
-        fields = [
-            (f.name, f.type, msgspec.field(default=f.default))
-            if f.default_factory is msgspec.NODEFAULT
-            else (f.name, f.type, msgspec.field(default_factory=f.default_factory))
-            for f in self.fields
-            if f.name not in in_route
-        ]
-        return _request_type(self._type.__name__, fields)
+        return _request_like(self._type.__name__, (f for f in self.fields if f.name not in in_route))
 
     def run(self, server: Server, values: Mapping[str, object] | Request) -> Answer:
         """Returns once the journal has it. Raises `ControlError`."""
@@ -129,6 +122,21 @@ def cells(row: Request) -> dict[str, str]:
         for key, value in msgspec.structs.asdict(row).items()
         if value is not None
     }
+
+
+def like(name: str, table: type[msgspec.Struct]) -> Callable[..., Request]:
+    """The request that has the keys of a table of the settings."""
+    return _request_like(name, msgspec.structs.fields(table))
+
+
+def _request_like(name: str, fields: Iterable[msgspec.structs.FieldInfo]) -> Any:
+    copies = [
+        (f.name, f.type, msgspec.field(default=f.default))
+        if f.default_factory is msgspec.NODEFAULT
+        else (f.name, f.type, msgspec.field(default_factory=f.default_factory))
+        for f in fields
+    ]
+    return _request_type(name, copies)
 
 
 def _request_type(name: str, fields: Sequence[tuple[str, Any, Any]]) -> Any:

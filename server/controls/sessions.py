@@ -41,7 +41,7 @@ class SessionAnswer(TypedDict):
 @control("/api/sessions/{comp_id}/faults", Injection)
 def fault(server: Server, request: Injection) -> SessionAnswer:
     """Upsets a session's connection, or has its next orders, cancels or replaces refused."""
-    session = _describe(server, request.comp_id)
+    session = describe_session(server, request.comp_id)
     if request.kind not in KINDS:
         raise ControlError(f"{quoted(request.kind)} is not a fault; choose from {', '.join(KINDS)}")
     if request.kind == REJECT:
@@ -61,10 +61,10 @@ def fault(server: Server, request: Injection) -> SessionAnswer:
         server.inject_fault(request.comp_id, wanted)
     except FaultError as error:
         raise ControlError(str(error), 409) from None
-    return _describe(server, request.comp_id)
+    return describe_session(server, request.comp_id)
 
 
-def _describe(server: Server, comp_id: str) -> SessionAnswer:
+def describe_session(server: Server, comp_id: str) -> SessionAnswer:
     known = {each.comp_id: each for each in server.sessions()}
     if comp_id not in known:
         raise ControlError(f"there is no session {quoted(comp_id)}; {suggest(comp_id, known)}", 404)

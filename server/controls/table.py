@@ -5,6 +5,7 @@ from .books import lay_book
 from .control import Control
 from .deals import accept_deal, decline_deal, propose_deal, withdraw_deal
 from .instruments import add_instrument, delist, halt, override, resume, set_room
+from .lifecycle import add_session, bots, logout, numbers, reset
 from .markets import halt_market, resume_market
 from .orders import cancel_order, fill_order, place_order
 from .sessions import fault
@@ -17,5 +18,6 @@ CONTROLS: tuple[Control[...], ...] = (
     *(place_order, cancel_order, fill_order, lay_book),
     *(bust_trade, correct_trade),
     *(propose_deal, accept_deal, decline_deal, withdraw_deal),
-    fault,
+    *(fault, add_session, logout, numbers),
+    *(bots, reset),
 )
