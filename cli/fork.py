@@ -25,7 +25,7 @@ def fork(
     from ..rules.times import format_time
     from ..server import forking
     from .audit.reading import reading
-    from .audit.reports import moment_in
+    from .audit.reports import _moment as moment_in
 
     with reading(data) as progress:
         first_ns, last_ns = time_span(data)

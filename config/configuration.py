@@ -77,7 +77,7 @@ def demonstration(now_ns: int) -> Configuration:
 
 def configure(settings: Settings, folder: Path, source: str) -> Configuration:
     """Check the settings and read their files. `source` names them in an error."""
-    checks = (_clock_fault, _calendar_fault, _session_fault, _exposure_fault)
+    checks = (_clock_fault, _calendar_fault, _session_fault, exposure_fault)
     faults = [f"{source}: {fault}" for check in checks if (fault := check(settings))]
     names: dict[str, str] = msgspec.to_builtins(settings.markets)
     markets: dict[str, Rulebook] = {}
@@ -208,7 +208,7 @@ def _session_fault(settings: Settings) -> str | None:
     return None
 
 
-def _exposure_fault(settings: Settings) -> str | None:
+def exposure_fault(settings: Settings) -> str | None:
     hosts = {"fix.host": settings.fix.host, "http.host": settings.http.host}
     hosts |= {
         f"fix.allowed_addresses[{i}]": a for i, a in enumerate(settings.fix.allowed_addresses)

@@ -42,7 +42,11 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
     if faults := [
         *_identity_faults(before, now, summary.time_ns),
         *_version_faults(last_versions(summary, data), now),
-        *([f"{exposure}; an added session takes its password from [[fix.sessions]]"] if exposure else []),
+        *(
+            [f"{exposure}; an added session takes its password from [[fix.sessions]]"]
+            if exposure
+            else []
+        ),
         *_departure_faults(before, now, exchange),
         *_past_faults(old, new, now, first_day, exchange.today),
     ]:

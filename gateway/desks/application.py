@@ -1,6 +1,6 @@
 """The application layer, shared by both acceptors: messages to commands, and events to messages."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ...core.commands import CancelAll, Step
@@ -27,6 +27,7 @@ from .orders.mass_cancel_desk import MassCancelDesk
 from .orders.order_desk import OrderDesk
 from .orders.order_status_desk import OrderStatusDesk
 from .throttle import throttled
+from .turns import wait_for_turn
 
 _CANNOT_TRADE = Refusal(Code.NOT_AUTHORIZED, "a drop-copy session cannot trade; use a trading one")
 
@@ -60,6 +61,15 @@ class Application:
     def receiver(self, peer: Peer, time: RealTime) -> Handler:
         """`receive`, within the session's rate limit."""
         return throttled(self.receive, peer.profile, time)
+
+    def sessions_changed(self) -> None:
+        """The operator has added one."""
+        self._dispatch.find_readers()
+        for desk in self._desks:
+            desk.sessions_changed()
+
+    def wait_for_turn(self, peer: Peer, message: Message | None) -> Iterator[None]:
+        return wait_for_turn(self._venue, peer, message)
 
     def logged_on(self, peer: Peer) -> None:
         """The exchange has just answered its Logon."""

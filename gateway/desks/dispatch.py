@@ -63,6 +63,9 @@ class Desk:
     def tick(self) -> None:
         """Send what was put off."""
 
+    def sessions_changed(self) -> None:
+        """Work out again whatever was taken from `Dispatch.peers` or `readers`."""
+
     def logged_on(self, peer: Peer) -> None:
         """Tell a client what it should know from the start."""
 
@@ -74,16 +77,21 @@ class Dispatch:
     def __init__(self, venue: Venue, peers: Mapping[str, Peer]) -> None:
         self._venue, self.peers = venue, peers
         # A trading session -> itself with None, then each drop copy with the field that marks it.
-        self.readers: dict[str, list[tuple[Peer, str | None]]] = {
-            name: [(peer, None), *_drop_copies(peer, peers)]
-            for name, peer in peers.items()
-            if peer.profile.role == "trading"
-        }
+        self.readers: dict[str, list[tuple[Peer, str | None]]] = {}
+        self.find_readers()
         self.followers: list[Desk] = []  # the desks that have subscribers
         self.request = _NO_REQUEST  # that the step under way answers, if it came through `submit`
         self.transact_time = ""
         self._time_ns: int = 0
         self._sequence = self._count = 0
+
+    def find_readers(self) -> None:
+        peers = self.peers
+        self.readers |= {
+            name: [(peer, None), *_drop_copies(peer, peers)]
+            for name, peer in peers.items()
+            if peer.profile.role == "trading"
+        }
 
     def start_step(self, step: Step) -> None:
         self._sequence, self._count = step.sequence, 0

@@ -7,15 +7,9 @@ from ...core.commands import CancelAll
 from ..sessions.protocols import Peer, Venue
 from ..wire import tags as tag
 from ..wire.message import Message
-from ..wire.versions import CANCEL_REQUEST, NEW_ORDER, REPLACE_REQUEST
-from .orders import order_requests
 from .orders.mass_cancel_desk import MASS_CANCEL_REQUEST
+from .orders.order_desk import TRANSLATIONS
 
-_OF_ONE_ORDER = {
-    NEW_ORDER: order_requests.new_order,
-    CANCEL_REQUEST: order_requests.cancel_order,
-    REPLACE_REQUEST: order_requests.replace_order,
-}
 _NEGOTIATING = ("AE", "6")  # TradeCaptureReport and IOI
 
 
@@ -35,8 +29,8 @@ def _symbols_needed(venue: Venue, peer: Peer, message: Message) -> list[str]:
     exchange, msg_type = venue.exchange, message[tag.MSG_TYPE]
     if not exchange.backlog:
         return []
-    if msg_type in _OF_ONE_ORDER:
-        return in_the_way(exchange, _OF_ONE_ORDER[msg_type](peer.profile, message))
+    if msg_type in TRANSLATIONS:
+        return in_the_way(exchange, TRANSLATIONS[msg_type](exchange, peer.profile, message))
     if msg_type == MASS_CANCEL_REQUEST:
         return in_the_way(exchange, CancelAll(peer.profile.comp_id))
     return list(exchange.backlog) if msg_type in _NEGOTIATING else []

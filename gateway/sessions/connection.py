@@ -75,7 +75,8 @@ class Connection:
                 self._receive_unfamiliar(conversation, raw)
             while (talk := self.conversation) and talk.early.frames and talk.take_early():
                 yield
-                yield from self._wait_for_turn(None)
+                if venue is not None and venue.has_chores:
+                    yield from self._wait_for_turn(None)
             if talk and talk.session.size_limit:
                 self._enforce_size_limit()
             yield
@@ -144,8 +145,10 @@ class Connection:
         message, problem, for_journal = self._parser.parse(raw)
         sender = message.get(tag.SENDER_COMP_ID, "") if message else ""
         session = host.sessions.get(sender)
-        if session is not None and session.dictionary is not self._parser.dictionary:
-            self._parser = Parser(session.dictionary)
+        if session is not None and (
+            session.dictionary is not self._parser.dictionary or session.profile.custom_tags
+        ):
+            self._parser = Parser(session.dictionary, session.profile.custom_tags)
             message, problem, for_journal = self._parser.parse(raw)
         if message is None:
             fault = "the first message is garbled: a tag is not a number"

@@ -131,7 +131,11 @@ async def reset(server: Server, _: Reset) -> ResetAnswer:
 
 
 def _admission_fault(server: Server, wanted: SessionSettings) -> str | None:
-    name, sessions, summary = wanted.comp_id, server.acceptor.sessions, server.sequencer.journal.summary
+    name, sessions, summary = (
+        wanted.comp_id,
+        server.acceptor.sessions,
+        server.sequencer.journal.summary,
+    )
     if name in sessions:
         return f"there is already a session {name}; choose another comp_id"
     if len(sessions) >= MOST_SESSIONS:

@@ -144,6 +144,9 @@ class _Run(fix.Client):
         self.acceptor.application.publish(step, events)
         return events
 
+    def spread(self, _session, chore):
+        list(chore)
+
     def unique_id(self):
         return "Q1"
 

@@ -31,7 +31,7 @@ from .order_routes import repeated
 from .order_status_desk import report_status
 
 _Request = NewOrder | CancelOrder | ReplaceOrder
-_TRANSLATIONS: dict[str, Callable[[Exchange, Profile, Message], _Request]] = {
+TRANSLATIONS: dict[str, Callable[[Exchange, Profile, Message], _Request]] = {
     NEW_ORDER: order_requests.new_order,
     CANCEL_REQUEST: order_requests.cancel_order,
     REPLACE_REQUEST: order_requests.replace_order,
@@ -41,12 +41,9 @@ _TRANSLATIONS: dict[str, Callable[[Exchange, Profile, Message], _Request]] = {
 class OrderDesk(Desk):
     def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
         self._venue, self._out = venue, dispatch
-        self._readers = {
-            owner: [(peer, order_reports(peer.profile.version), mark) for peer, mark in readers]
-            for owner, readers in dispatch.readers.items()
-        }
+        self.sessions_changed()
         self._owes_pending = False  # to the new order that is under way
-        self.trading_requests = dict.fromkeys(_TRANSLATIONS, self._request)
+        self.trading_requests = dict.fromkeys(TRANSLATIONS, self._request)
         self.events = {
             events.Accepted: self._accepted,
             events.Rejected: self._rejected,
@@ -59,9 +56,15 @@ class OrderDesk(Desk):
             events.ChangeRefused: self._change_refused,
         }
 
+    def sessions_changed(self) -> None:
+        self._readers = {
+            owner: [(peer, order_reports(peer.profile.version), mark) for peer, mark in readers]
+            for owner, readers in self._out.readers.items()
+        }
+
     def _request(self, peer: Peer, message: Message) -> None:
         exchange, profile = self._venue.exchange, peer.profile
-        command = _TRANSLATIONS[message[tag.MSG_TYPE]](exchange, profile, message)
+        command = TRANSLATIONS[message[tag.MSG_TYPE]](exchange, profile, message)
         blotter = exchange.blotter
         if message.get(tag.POSS_RESEND) == "Y" and blotter.has_seen(
             command.session, command.cl_ord_id

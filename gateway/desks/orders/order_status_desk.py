@@ -1,5 +1,7 @@
 """Order status and mass status: reports that change nothing."""
 
+from collections.abc import Iterator
+
 from ....rules.accounts import normal_account
 from ....rules.change_checks import unknown_order
 from ....rules.order import Order
@@ -24,13 +26,16 @@ _NONE_LIVE = Refusal(Code.UNKNOWN_ORDER, "no live order matches the request")
 
 class OrderStatusDesk(Desk):
     def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
-        self._venue = venue
+        self._venue, self._dispatch = venue, dispatch
+        self.sessions_changed()
+        self.queries = {STATUS_REQUEST: self._status, MASS_STATUS_REQUEST: self._mass_status}
+
+    def sessions_changed(self) -> None:
         # A session -> whose orders it may ask about: its own, or those that it gets copies of.
-        self._owners: dict[str, list[str]] = {name: [] for name in dispatch.peers}
-        for owner, readers in dispatch.readers.items():
+        self._owners: dict[str, list[str]] = {name: [] for name in self._dispatch.peers}
+        for owner, readers in self._dispatch.readers.items():
             for peer, _ in readers:
                 self._owners[peer.profile.comp_id].append(owner)
-        self.queries = {STATUS_REQUEST: self._status, MASS_STATUS_REQUEST: self._mass_status}
 
     def _status(self, peer: Peer, request: Message) -> None:
         name, order_id = request.get(tag.CL_ORD_ID, ""), request.get(tag.ORDER_ID, "")
@@ -63,13 +68,21 @@ class OrderStatusDesk(Desk):
             and account in ("", normal_account(order.account))
         ]
         echo = {tag.MASS_STATUS_REQ_ID: request_id, tag.TOT_NUM_REPORTS: len(orders)}
-        for order in orders:
-            last = "Y" if order is orders[-1] else "N"
-            report_status(self._venue, peer, request, order, echo | {tag.LAST_RPT_REQUESTED: last})
-        if not orders:
+        if orders:
+            self._venue.spread(peer.profile.comp_id, self._report_each(peer, request, orders, echo))
+        else:
             is_known = symbol is None or symbol in exchange.securities
             why = _NONE_LIVE if is_known else dialect.unknown_symbol(symbol or "")
             self._report_none(peer, request, why, echo | {tag.LAST_RPT_REQUESTED: "Y"})
+
+    def _report_each(
+        self, peer: Peer, request: Message, orders: list[Order], echo: Fields
+    ) -> Iterator[None]:
+        """Each as it stands when its turn comes, so that no report is older than the one before."""
+        for order in orders:
+            mark = {tag.LAST_RPT_REQUESTED: "Y" if order is orders[-1] else "N"}
+            report_status(self._venue, peer, request, order, {**echo, **mark})
+            yield
 
     def _report_none(self, peer: Peer, request: Message, why: Refusal, echo: Fields) -> None:
         reports, venue = order_reports(peer.profile.version), self._venue
