@@ -10,10 +10,12 @@ from ..config.configuration import is_loopback
 from ..server.runtime import Server
 from .archive import Archive
 from .connections import HttpListener
+from .endpoint import Operation, described
 from .exchange_view import SOURCE, Source
 from .guards import add_security_headers, guard
 from .json_api import LARGEST_BODY, ApiError, errors_as_json
 from .live import SERVER, Live
+from .openapi import openapi
 from .routes import clock_routes, operator_routes, page, reading_routes
 from .routes.metrics import Metrics
 from .routes.order_life_routes import OrderLifeRoute
@@ -21,6 +23,8 @@ from .routes.stream import Stream
 
 _CHANGING_ROUTES = (*clock_routes.routes, *operator_routes.routes)
 _SHUTDOWN_WAIT_S = 1
+_METRICS = Operation("metrics", "Prometheus metrics.", media_type="text/plain")
+_STREAM = Operation("stream", "A WebSocket of what has changed.", media_type="")
 
 
 @asynccontextmanager
@@ -47,7 +51,7 @@ async def serving_journal(
 def exchange_app(server: Server, metrics: Metrics, listener: socket.socket) -> web.Application:
     app = _reading_app(Live(server), server.configuration.settings.http.token, listener)
     app[SERVER] = server
-    app.add_routes([*_CHANGING_ROUTES, web.get("/metrics", metrics.serve)])
+    app.add_routes([*_CHANGING_ROUTES, web.get("/metrics", described(metrics.serve, _METRICS))])
     return app
 
 
@@ -59,7 +63,11 @@ def _reading_app(source: Source, token: str, listener: socket.socket) -> web.App
     stream = Stream()
     app.add_routes([*page.routes, *reading_routes.routes])
     app.add_routes(
-        [web.get("/api/trace", OrderLifeRoute().serve), web.get("/api/stream", stream.serve)]
+        [
+            web.get("/api/trace", OrderLifeRoute().serve),
+            web.get("/api/stream", described(stream.serve, _STREAM)),
+            web.get("/api/openapi.json", openapi),
+        ]
     )
     app.on_response_prepare.append(add_security_headers)
     app.on_shutdown.append(stream.close)

@@ -1,5 +1,7 @@
 """A FIX message as people read it: field names, and the names of their values."""
 
+from typing import NotRequired, TypedDict
+
 from ..gateway.wire import tags as tag
 from ..gateway.wire.dictionary import Dictionary, dictionary_for
 from ..gateway.wire.fields import split_fields
@@ -7,11 +9,38 @@ from ..gateway.wire.message import SOH
 from ..gateway.wire.versions import BEGIN_STRINGS
 from ..journal.text import readable, readable_message
 from ..rules.times import format_time
-from .history.message_log import Line
+from .history.message_log import Direction, Line
 
 
-def describe_line(line: Line) -> dict[str, object]:
-    described: dict[str, object] = {
+class _Message(TypedDict):
+    type: str
+    name: str
+    text: str
+    fields: list[tuple[int, str, str, str]]
+    raw: str
+
+
+class _Heading(TypedDict):
+    id: int
+    time: str
+    wall_time: str
+    session: str
+    direction: Direction
+    problem: bool
+
+
+class LogLine(_Heading):
+    name: str
+    text: str
+    # A note lacks these.
+    type: NotRequired[str]
+    size: NotRequired[int]
+    raw: NotRequired[str]
+    fields: NotRequired[list[tuple[int, str, str, str]]]
+
+
+def describe_line(line: Line) -> LogLine:
+    heading: _Heading = {
         "id": line.number,
         "time": format_time(line.time_ns),
         "wall_time": format_time(line.wall_ns),
@@ -20,11 +49,11 @@ def describe_line(line: Line) -> dict[str, object]:
         "problem": line.is_problem,
     }
     if line.direction == "note":
-        return described | {"name": line.note, "text": readable(line.raw)}
-    return described | describe_message(line.raw) | {"size": line.size}
+        return {**heading, "name": line.note, "text": readable(line.raw)}
+    return {**heading, **describe_message(line.raw), "size": line.size}
 
 
-def describe_message(raw: bytes) -> dict[str, object]:
+def describe_message(raw: bytes) -> _Message:
     """A message that is garbled or cut short has the fields that can be made out, if any."""
     text = raw.decode("latin-1")
     dictionary = _dictionary_of(text)

@@ -1,49 +1,76 @@
 """Books, terms and lists of orders as JSON."""
 
+from typing import TypedDict
+
 from ..core.auction import indicative
-from ..core.book import Book
 from ..core.exchange import Exchange
 from ..core.security import Security
-from ..server.controls.answers import describe_order
+from ..rules.order import OrderType
+from ..rules.scale import outer_price
+from ..server.controls.answers import Depth, OrderAnswer, ShownPrice, describe_depth, describe_order
 
 _ORDERS_SHOWN = 200
 
 
-def describe_terms(security: Security) -> dict[str, object]:
+class Terms(TypedDict):
+    order_types: tuple[OrderType, ...]
+    lot: int
+    ticks: list[tuple[ShownPrice, ShownPrice]]
+
+
+class Unpriced(TypedDict):
+    buy: int
+    sell: int
+
+
+class Indicative(TypedDict):
+    price: ShownPrice
+    volume: int
+
+
+class RoundLots(Depth):
+    at_auction: Unpriced
+    indicative: Indicative | None
+
+
+class OtherBooks(TypedDict):
+    odd_lots: Depth
+    post_close: Depth
+
+
+def describe_terms(security: Security) -> Terms:
     """What an order for it must look like now."""
-    rules = security.rules
+    rules, scale = security.rules, security.rules.scale
     return {
         "order_types": security.slot.orders if security.phase == security.slot.name else (),
         "lot": rules.lot,
-        "ticks": rules.ticks.tiers,
+        "ticks": [(outer_price(a, scale), outer_price(b, scale)) for a, b in rules.ticks.tiers],
     }
 
 
-def describe_book(security: Security, levels: int | None = None) -> dict[str, object]:
-    book = security.round_lots
+def describe_book(security: Security, levels: int | None = None) -> RoundLots:
+    book, scale = security.round_lots, security.rules.scale
     in_auction = security.slot.auction and not security.halted
     cross = indicative(security) if in_auction and book.bids and book.asks else None
     return {
-        **_depth(book, levels),
+        **describe_depth(book, scale, levels),
         "at_auction": {"buy": book.bids.unpriced.quantity, "sell": book.asks.unpriced.quantity},
-        "indicative": cross and {"price": cross.price, "volume": cross.volume},
+        "indicative": (
+            {"price": outer_price(cross.price, scale), "volume": cross.volume} if cross else None
+        ),
     }
 
 
-def describe_other_books(security: Security, levels: int | None = None) -> dict[str, object]:
+def describe_other_books(security: Security, levels: int | None = None) -> OtherBooks:
     return {
-        "odd_lots": _depth(security.odd_lots, levels),
-        "post_close": _depth(security.post_close, levels),
+        "odd_lots": describe_depth(security.odd_lots, security.rules.scale, levels),
+        "post_close": describe_depth(security.post_close, security.rules.scale, levels),
     }
-
-
-def _depth(book: Book, levels: int | None) -> dict[str, object]:
-    return {"bids": book.bids.depth(levels), "asks": book.asks.depth(levels)}
 
 
 def describe_orders(
     exchange: Exchange, session: str, symbol: str = "", limit: int = _ORDERS_SHOWN
-) -> list[dict[str, object]]:
+) -> list[OrderAnswer]:
     """A session's orders of today, newest first."""
     orders = [o for o in exchange.blotter.orders_of(session) if symbol in ("", o.symbol)]
     return [describe_order(order) for order in orders[: -limit - 1 : -1]]

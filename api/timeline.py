@@ -3,30 +3,68 @@
 from collections.abc import Iterator
 from datetime import datetime, time
 from itertools import pairwise
+from typing import NotRequired, TypedDict, cast
 
 from ..core.exchange import Exchange
 from ..core.market import Market
+from ..rules.scale import in_dong
 from ..rules.times import SECOND_NS, clock_face, format_time, to_ns
 from ..rules.timetable import Slot
+from ..server.controls.sessions import SessionAnswer
 from .exchange_view import Scene
 
 
-def describe_status(scene: Scene) -> dict[str, object]:
-    status: dict[str, object] = {
+class PhaseStart(TypedDict):
+    start: str
+    phase: str
+
+
+class RulesInForce(TypedDict):
+    since: str | None
+    changes: str
+    assumed: list[str]
+    opens: str | None
+
+
+class MarketStatus(TypedDict):
+    phase: str
+    halted: bool
+    rulebook: str
+    rules: RulesInForce
+    trades_today: bool
+    timetable: list[PhaseStart]
+
+
+class Extent(TypedDict):
+    first: str
+    last: str
+    steps: int
+
+
+class Status(TypedDict):
+    time: str
+    speed: float
+    step: int
+    markets: dict[str, MarketStatus]
+    sessions: list[SessionAnswer]
+    illustrative: bool
+    journal: NotRequired[Extent]
+
+
+def describe_status(scene: Scene) -> Status:
+    markets = scene.exchange.markets
+    status: Status = {
         "time": format_time(scene.time_ns),
         "speed": scene.speed,
         "step": scene.exchange.sequence,
-        "markets": {
-            name: _describe(market, scene.exchange)
-            for name, market in scene.exchange.markets.items()
-        },
-        "sessions": scene.sessions,
+        "markets": {name: _describe(each, scene.exchange) for name, each in markets.items()},
+        "sessions": cast("list[SessionAnswer]", scene.sessions),
         "illustrative": scene.illustrative,
     }
-    return status if scene.journal is None else status | {"journal": scene.journal}
+    return status if scene.journal is None else {**status, "journal": cast(Extent, scene.journal)}
 
 
-def _describe_rules(market: Market, exchange: Exchange) -> dict[str, object]:
+def _describe_rules(market: Market, exchange: Exchange) -> RulesInForce:
     whole = exchange.setup.markets[market.name]
     era = next((each for each in reversed(whole.eras) if each.start <= exchange.today), None)
     since = era.start if era else whole.opens
@@ -38,10 +76,11 @@ def _describe_rules(market: Market, exchange: Exchange) -> dict[str, object]:
     }
 
 
-def _describe(market: Market, exchange: Exchange) -> dict[str, object]:
-    slots = _phase_starts(market)
+def _describe(market: Market, exchange: Exchange) -> MarketStatus:
+    slots, halted = _phase_starts(market), market.name in exchange.halted_markets
     return {
-        "phase": market.phase,
+        "phase": "halted" if halted else market.phase,
+        "halted": halted,
         "rulebook": market.rulebook.name,
         "rules": _describe_rules(market, exchange),
         "trades_today": market.trades_today,
@@ -58,7 +97,7 @@ def describe_totals(market: Market) -> dict[str, int]:
                 flat += last == security.reference
                 down += last < security.reference
                 volume += security.volume
-                value += security.value
+                value += in_dong(security.value, security.rules.scale)
     return {"up": up, "flat": flat, "down": down, "volume": volume, "value": value}
 
 

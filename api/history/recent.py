@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...core.events import DealExecuted, LimitsSet, Trade
+from ...core.events import DealExecuted, LimitsSet, Trade, TradeChanged
 from ...journal.entries import Entry, Note, Received, Resent, Sent
 from ...journal.stamps import Stamps
 from .message_log import MessageLog
@@ -29,11 +29,13 @@ class History:
                 log(wall_ns, time_ns, e)
             elif type(e) is Trade:
                 trade = Print(e.trade_id, e.time_ns, e.board, e.price, e.quantity, e.aggressor)
-                self.tape(e.symbol).add(trade)
+                self.tape(e.symbol).add(trade, e.buy.scale)
             elif type(e) is DealExecuted:
                 deal = e.deal
                 trade = Print(e.trade_id, e.time_ns, "negotiated", deal.price, deal.quantity, None)
-                self.tape(deal.symbol).add(trade)
+                self.tape(deal.symbol).add(trade, deal.scale)
+            elif type(e) is TradeChanged:
+                self.tape(e.symbol).change(e)
             elif type(e) is LimitsSet and self.tape(e.symbol).day != e.day:
                 self._tapes[e.symbol] = Tape(e.day)
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from aiohttp import web
 
+from ..endpoint import Operation, described
+
 _STATIC = Path(__file__).parents[2] / "console" / "static"
 # Not `mimetypes`: on Windows it reads the registry, where .js is often text/plain.
 _TYPES = {
@@ -13,8 +15,6 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-
-routes = web.RouteTableDef()
 
 
 @cache
@@ -25,9 +25,15 @@ def files() -> dict[str, Path]:
     return by_url | {"/": _STATIC / "index.html"}
 
 
-@routes.get("/")
-@routes.get("/static/{file:.+}")
-async def serve_file(request: web.Request) -> web.Response:
+async def _serve_file(request: web.Request) -> web.Response:
     if (path := files().get(request.path)) is None:
         raise web.HTTPNotFound
     return web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8")
+
+
+_PAGE = Operation("page", "The console.", media_type="text/html")
+_FILE = Operation("static_file", "One of the console's scripts and styles.", media_type="*/*")
+routes = [
+    web.get("/", described(_serve_file, _PAGE)),
+    web.get("/static/{file:.+}", described(_serve_file, _FILE)),
+]

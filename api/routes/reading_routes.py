@@ -1,21 +1,30 @@
 """The routes that change nothing. They serve a running exchange and a journal alike."""
 
 import asyncio
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 from aiohttp import web
 from msgspec import Meta
 
 from ...rules.refusal import quoted
 from ...server.controls.actions import describe_actions
-from ...server.controls.answers import CONSOLE_SESSION, describe_instrument
-from ...server.controls.deals import describe_deals
+from ...server.controls.answers import (
+    CONSOLE_SESSION,
+    ActionAnswer,
+    InstrumentAnswer,
+    OrderAnswer,
+    describe_instrument,
+)
+from ...server.controls.deals import DealAnswer, describe_deals
+from ...server.controls.sessions import SessionAnswer
 from .. import quotes
-from ..decoding import describe_line
+from ..decoding import LogLine, describe_line
+from ..endpoint import endpoint
 from ..exchange_view import SOURCE, Moment, Scene
 from ..history.message_log import Filter
-from ..json_api import ApiError, answer, read_query
-from ..timeline import describe_status
+from ..history.tape import Chart, TapeTrade
+from ..json_api import ApiError
+from ..timeline import Status, describe_status
 
 routes = web.RouteTableDef()
 _Limit = Annotated[int, Meta(ge=1, le=1000)]
@@ -35,8 +44,21 @@ class _MessagesQuery(Filter, frozen=True):
     limit: _Limit = 100
 
 
-async def _scene(request: web.Request) -> Scene:
-    return await request.app[SOURCE].scene(read_query(request, Moment))
+class InstrumentInFull(InstrumentAnswer, quotes.Terms):
+    pass
+
+
+class Books(quotes.RoundLots, quotes.OtherBooks):
+    pass
+
+
+class Trades(TypedDict):
+    trades: list[TapeTrade]
+    chart: Chart
+
+
+async def _scene(request: web.Request, moment: Moment) -> Scene:
+    return await request.app[SOURCE].scene(moment)
 
 
 async def _wait_for_history(request: web.Request) -> None:
@@ -47,74 +69,91 @@ async def _wait_for_history(request: web.Request) -> None:
 
 
 @routes.get("/api/status")
-async def status(request: web.Request) -> web.Response:
-    return answer(describe_status(await _scene(request)))
+@endpoint
+async def status(request: web.Request, query: Moment) -> Status:
+    """The clock, the markets and the sessions."""
+    return describe_status(await _scene(request, query))
 
 
 @routes.get("/api/instruments")
-async def instruments(request: web.Request) -> web.Response:
-    securities = (await _scene(request)).exchange.securities
-    return answer([describe_instrument(each) for each in securities.values()])
+@endpoint
+async def instruments(request: web.Request, query: Moment) -> list[InstrumentAnswer]:
+    """Every instrument, with its limits and the day's figures."""
+    securities = (await _scene(request, query)).exchange.securities
+    return [describe_instrument(each) for each in securities.values()]
 
 
 @routes.get("/api/instruments/{symbol}")
-async def instrument(request: web.Request) -> web.Response:
-    security = (await _scene(request)).security(request.match_info["symbol"])
-    return answer(describe_instrument(security) | quotes.describe_terms(security))
+@endpoint
+async def instrument(request: web.Request, query: Moment) -> InstrumentInFull:
+    """One instrument, with what an order for it must look like now."""
+    security = (await _scene(request, query)).security(request.match_info["symbol"])
+    return {**describe_instrument(security), **quotes.describe_terms(security)}
 
 
 @routes.get("/api/actions")
-async def actions(request: web.Request) -> web.Response:
-    return answer(describe_actions((await _scene(request)).exchange))
+@endpoint
+async def actions(request: web.Request, query: Moment) -> list[ActionAnswer]:
+    """Corporate actions, past and coming, by ex-date."""
+    return describe_actions((await _scene(request, query)).exchange)
 
 
 @routes.get("/api/deals")
-async def deals(request: web.Request) -> web.Response:
-    return answer(describe_deals((await _scene(request)).exchange))
+@endpoint
+async def deals(request: web.Request, query: Moment) -> list[DealAnswer]:
+    """Today's negotiated deals, newest first."""
+    return describe_deals((await _scene(request, query)).exchange)
 
 
 @routes.get("/api/books/{symbol}")
-async def book(request: web.Request) -> web.Response:
-    security = (await _scene(request)).security(request.match_info["symbol"])
-    return answer(quotes.describe_book(security) | quotes.describe_other_books(security))
+@endpoint
+async def book(request: web.Request, query: Moment) -> Books:
+    """An instrument's books. Each level is [price, quantity], best first."""
+    security = (await _scene(request, query)).security(request.match_info["symbol"])
+    return {**quotes.describe_book(security), **quotes.describe_other_books(security)}
 
 
 @routes.get("/api/trades/{symbol}")
-async def trades(request: web.Request) -> web.Response:
+@endpoint
+async def trades(request: web.Request, query: Moment) -> Trades:
+    """The day's latest trades, newest first, and its chart as [time, price, volume]."""
     await _wait_for_history(request)
-    scene = await _scene(request)
+    scene = await _scene(request, query)
     tape = scene.history.tape(scene.security(request.match_info["symbol"]).symbol)
-    return answer({"trades": tape.trades(), "chart": tape.chart()})
+    return {"trades": tape.trades(), "chart": tape.chart()}
 
 
 @routes.get("/api/orders")
-async def orders(request: web.Request) -> web.Response:
-    query = read_query(request, _OrdersQuery)
-    scene = await request.app[SOURCE].scene(query)
-    return answer(quotes.describe_orders(scene.exchange, query.session, query.symbol, query.limit))
+@endpoint
+async def orders(request: web.Request, query: _OrdersQuery) -> list[OrderAnswer]:
+    """A session's orders of today, newest first."""
+    scene = await _scene(request, query)
+    return quotes.describe_orders(scene.exchange, query.session, query.symbol, query.limit)
 
 
 @routes.get("/api/sessions")
-async def sessions(request: web.Request) -> web.Response:
-    return answer((await _scene(request)).sessions)
+@endpoint
+async def sessions(request: web.Request, query: Moment) -> list[SessionAnswer]:
+    """Every FIX session."""
+    return describe_status(await _scene(request, query))["sessions"]
 
 
 @routes.get("/api/sessions/{comp_id}")
-async def session(request: web.Request) -> web.Response:
-    return answer(find_session(await _scene(request), request.match_info["comp_id"]))
-
-
-def find_session(scene: Scene, comp_id: str) -> dict[str, object]:
-    for each in scene.sessions:
+@endpoint
+async def session(request: web.Request, query: Moment) -> SessionAnswer:
+    """One FIX session."""
+    comp_id = request.match_info["comp_id"]
+    for each in describe_status(await _scene(request, query))["sessions"]:
         if each["comp_id"] == comp_id:
             return each
     raise ApiError(404, f"there is no session {quoted(comp_id)}; /api/sessions lists them")
 
 
 @routes.get("/api/messages")
-async def messages(request: web.Request) -> web.Response:
-    query = read_query(request, _MessagesQuery)
+@endpoint
+async def messages(request: web.Request, query: _MessagesQuery) -> list[LogLine]:
+    """The log of FIX messages, newest first."""
     await _wait_for_history(request)
-    scene = await request.app[SOURCE].scene(Moment(query.at, query.step))
+    scene = await _scene(request, Moment(query.at, query.step))
     lines = scene.history.messages.find(query, query.limit, query.after, query.before)
-    return answer([describe_line(line) for line in lines])
+    return [describe_line(line) for line in lines]

@@ -1,0 +1,54 @@
+"""A route's handler, typed, so that what checks a request also describes it."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from inspect import getdoc
+from typing import Any, get_type_hints
+
+from aiohttp import web
+
+from .json_api import answer, read_body, read_query
+
+
+@dataclass(frozen=True)
+class Operation:
+    """What the OpenAPI file says of a route."""
+
+    name: str
+    about: str
+    answer: Any = None  # its type, where it is JSON
+    media_type: str = "application/json"  # empty for a WebSocket
+    query: type | None = None
+    body: type | None = None
+    path: dict[str, Any] = field(default_factory=dict[str, Any])  # the types that are not text
+
+
+Serve = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def described(serve: Serve, operation: Operation) -> Serve:
+    async def handler(request: web.Request) -> web.StreamResponse:
+        return await serve(request)
+
+    vars(handler)["operation"] = operation
+    return handler
+
+
+def operation_of(handler: object) -> Operation | None:
+    return getattr(handler, "operation", None)
+
+
+def endpoint(function: Callable[..., Awaitable[object]]) -> Serve:
+    """It takes the request, and a `query` or a `body` of any form. It returns what is answered."""
+    hints = get_type_hints(function)
+    query, body = hints.get("query"), hints.get("body")
+
+    async def serve(request: web.Request) -> web.Response:
+        forms = {"query": read_query(request, query)} if query else {}
+        forms |= {"body": await read_body(request, body)} if body else {}
+        return answer(await function(request, **forms))
+
+    about = getdoc(function) or ""
+    return described(
+        serve, Operation(function.__name__, about, hints["return"], query=query, body=body)
+    )
