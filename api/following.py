@@ -11,8 +11,8 @@ from ..journal import layout
 from ..journal.entries import Entry
 from ..journal.layout import START, JournalError, Position
 from ..journal.scanner import Scanner
-from ..rules.times import DAY_NS
 from ..server.sequencer import Sequencer
+from .history.playback import shown_from_ns
 from .history.recent import History
 
 _SLICE_S = 0.002
@@ -73,13 +73,8 @@ class Follower:
         self.history.take(self._sequencer.wall_ns, self._sequencer.time_ns, entries)
 
     def _skip_earlier_days(self) -> None:
-        exchange = self._sequencer.exchange
-        # Until a market next opens, its board still shows its last trading day.
-        listed = (s.day for s in exchange.securities.values() if s.standing == "listed")
-        days_back = (exchange.today - min(listed, default=exchange.today)).days
-        start = _segment_before(
-            self._sequencer.journal.data, exchange.midnight_ns - days_back * DAY_NS
-        )
+        sequencer = self._sequencer
+        start = _segment_before(sequencer.journal.data, shown_from_ns(sequencer.exchange))
         if start.record > self._position.record:
             self.history, self._position = History(), start
 

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
+from msgspec.structs import replace as copy
+
 from ..core.events import DayStarted, Event
 from ..core.exchange import Exchange
-from ..core.image import Image, capture
+from ..core.image import Image, capture, restore
 from ..journal import snapshots
 from ..journal.event_check import EventCheck, difference
-from ..journal.layout import DivergenceError, Position
+from ..journal.layout import SEGMENT_HEADER_SIZE, START, DivergenceError, Position
 from ..journal.reader import orders_in
 from ..journal.scanner import Progress, Scanner
 from ..rules.order import Order
+from ..rules.times import midnight_ns
 
 
 @dataclass(frozen=True)
@@ -28,39 +31,79 @@ class Replayed:
 class _Account:
     """The day's orders as the events alone tell them, once those have matched the journal's."""
 
-    def __init__(self) -> None:
-        self.events = 0
-        self.orders: dict[int, Order] = {}
+    def __init__(self, orders: list[Order]) -> None:
+        self.orders = {order.order_id: copy(order) for order in orders}
 
-    def take(self, event: Event) -> None:
-        self.events += 1
-        order: Order | None = getattr(event, "order", None)
-        if order is not None:
-            self.orders[order.order_id] = order
-        elif type(event) is DayStarted:
-            self.orders = {}
-        else:
-            for order in orders_in(event):
-                self.orders[order.order_id] = order
+    def take(self, events: list[Event]) -> None:
+        orders = self.orders
+        for event in events:
+            order: Order | None = getattr(event, "order", None)
+            if order is not None:
+                orders[order.order_id] = order
+            elif type(event) is DayStarted:
+                orders.clear()
+            else:
+                for order in orders_in(event):
+                    orders[order.order_id] = order
 
 
 def replay(data: Path, until_ns: int | None = None, progress: Progress | None = None) -> Replayed:
     """Compare every event, each snapshot, and the final state. Raises `DivergenceError`."""
-    exchange, account = Exchange(), _Account()
-    event_check = EventCheck(exchange, until_ns)
-    event_check.on_event = account.take
-    waiting, compared = snapshots.by_record(data), 0
-    scanner = Scanner(data, progress=progress)
+    return replay_part(data, snapshots.all_by_record(data), None, None, until_ns, progress)
+
+
+def replay_part(
+    data: Path,
+    kept: dict[int, list[Path]],
+    start: Path | None,
+    stop: Path | None,
+    until_ns: int | None,
+    progress: Progress | None,
+) -> Replayed:
+    """From one snapshot, which it takes on trust, to another. None is the journal's own end."""
+    exchange, position = _restored(start) if start else (Exchange(), START)
+    goal = snapshots.load_summary(stop)[0] if stop else None
+    # Only the orders of the last day are compared at the end.
+    account, last_day_ns = (
+        _Account(exchange.blotter.orders),
+        midnight_ns(goal.time_ns) if goal else 0,
+    )
+    event_check, matched = EventCheck(exchange, until_ns), list[Event]()
+    event_check.on_event = matched.append
+    events, compared = 0, list[Path]()
+    scanner = Scanner(data, position, progress)
     for record in scanner:
         event_check.take(record)
+        events += len(matched)
+        if event_check.time_ns >= last_day_ns:
+            account.take(matched)
+        matched.clear()
         if event_check.reached_until:
             break
-        if record.end.record in waiting:
-            compared += _compare_snapshot(waiting[record.end.record], record.end, exchange)
+        if paths := kept.get(record.end.record):
+            compared += (path for path in paths if _compare_snapshot(path, record.end, exchange))
+        if goal is not None and record.end.record >= goal.position.record:
+            break
+    if goal is not None and not (stop in compared and _is_at(scanner.position, goal.position)):
+        raise DivergenceError(f"{stop}: the replay does not arrive at this snapshot")
     orders = len(account.orders)
     _compare_final_state(data, account.orders, exchange)
+    moments = len({path.name for path in compared})  # an opening is also kept as the newest
     commands = max(exchange.sequence - exchange.first_sequence + 1, 0)
-    return Replayed(exchange, commands, account.events, orders, compared, scanner.position)
+    return Replayed(exchange, commands, events, orders, moments, scanner.position)
+
+
+def _restored(path: Path) -> tuple[Exchange, Position]:
+    summary, image = snapshots.load(path)
+    try:
+        return restore(image), summary.position
+    except Exception as error:
+        raise snapshots.SnapshotError(f"it holds no exchange ({error!r})") from error
+
+
+def _is_at(end: Position, named: Position) -> bool:
+    """The end of a segment's last record is also the start of the next segment."""
+    return named in (end, Position(end.record, SEGMENT_HEADER_SIZE, end.record, end.head))
 
 
 def _compare_final_state(data: Path, told: dict[int, Order], exchange: Exchange) -> None:

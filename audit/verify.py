@@ -1,6 +1,7 @@
 """Checking a journal's hash chain, and its snapshots against it."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from ..journal import layout, snapshots
@@ -21,7 +22,7 @@ class Verified:
 def verify(data: Path, head: bytes | None = None, progress: Progress | None = None) -> Verified:
     """Raises `DamageError` at the first record that was changed, removed or moved."""
     # Listed first, so that beside a running exchange none is newer than the end of the scan.
-    kept = snapshots.by_record(data)
+    kept = snapshots.all_by_record(data)
     heads: dict[int, bytes] = {}
     scanner, head_record = Scanner(data, progress=progress), 0
     for record in scanner:
@@ -31,7 +32,8 @@ def verify(data: Path, head: bytes | None = None, progress: Progress | None = No
             heads[record.end.record] = record.end.head
     end = scanner.position
     result = Verified(end, len(layout.segments(data)), scanner.torn_bytes, head_record)
-    for path in kept.values():
+    sound: set[int] = set()
+    for path in chain.from_iterable(kept.values()):
         try:
             position = snapshots.load_summary(path)[0].position
         except snapshots.SnapshotError as error:
@@ -39,7 +41,7 @@ def verify(data: Path, head: bytes | None = None, progress: Progress | None = No
                 result.faults.append(f"{path}: {error}; delete it, as the journal holds it all")
             continue
         if heads.get(position.record) == position.head:
-            result.snapshots += 1
+            sound.add(position.record)
         elif position.record > end.record:
             result.faults.append(
                 f"{path}: it was taken after record {position.record - 1}, but the journal ends "
@@ -50,4 +52,5 @@ def verify(data: Path, head: bytes | None = None, progress: Progress | None = No
                 f"{path}: it was taken at another head than record {position.record - 1} has: "
                 "the journal has been rewritten, or the snapshot is another journal's"
             )
+    result.snapshots = len(sound)
     return result

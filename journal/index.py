@@ -17,7 +17,7 @@ from ..core.events import ChangeRefused
 from .entries import Note, Run
 from .event_check import WITHOUT_MESSAGES
 from .index_file import Block, IndexFile, UnsoundError, hash_of, opened
-from .layout import HASH_SIZE, START, JournalError, Position
+from .layout import HASH_SIZE, SEGMENT_HEADER_SIZE, START, JournalError, Position
 from .reader import EVENT_TYPES, orders_in
 from .scanner import Progress, RawRecord, Scanner
 from .segment_files import open_segment
@@ -67,6 +67,18 @@ def update(data: Path, progress: Progress | None = None) -> None:
     _ask(data, lambda _: None, progress)
 
 
+def passes_through(data: Path, position: Position) -> bool:
+    """A head stands for all that came before it, so one shows whose index or snapshot this is."""
+    try:
+        if position.offset == SEGMENT_HEADER_SIZE:
+            return Scanner.from_segment(data, position.segment).position == position
+        with open_segment(data, position.segment) as (file, _):
+            file.seek(position.offset - HASH_SIZE)
+            return file.read(HASH_SIZE) == position.head
+    except JournalError:
+        return False
+
+
 def follow_logons(logged_on: set[str], entry: object) -> None:
     if type(entry) is Note and entry.kind == "logon":
         logged_on.add(entry.session)
@@ -94,17 +106,9 @@ def _ask(data: Path, question: Callable[[IndexFile], T], progress: Progress | No
 
 
 def _last_block(data: Path, index: IndexFile) -> Block:
-    """A head stands for all that came before it, so this one shows whose index it is."""
     last = index.block(index.count - 1)
-    if index.count:
-        try:
-            with open_segment(data, last.end.segment) as (file, _):
-                file.seek(last.end.offset - HASH_SIZE)
-                head = file.read(HASH_SIZE)
-        except JournalError:
-            raise UnsoundError from None
-        if head != last.end.head:
-            raise UnsoundError
+    if index.count and not passes_through(data, last.end):
+        raise UnsoundError
     return last
 
 

@@ -83,7 +83,7 @@ class Scanner:
         if self.position.segment not in present:
             path = layout.segment_path(self._data, self.position.segment)
             raise DamageError(path, 0, self.position.record, "this segment is missing")
-        done = 0
+        done = layout.SEGMENT_HEADER_SIZE - self.position.offset  # counted from where it starts
         for segment in present[present.index(self.position.segment) :]:
             with open_segment(self._data, segment) as (file, path):
                 self._enter(file, path, segment)

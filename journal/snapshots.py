@@ -24,6 +24,7 @@ from .seals import Seal
 
 SNAPSHOT_VERSION = 1
 _MAGIC = b"VNXSNAP\n"
+_OPENINGS = "openings"
 _HEADER = struct.Struct("<8sI")  # magic, version
 _LENGTH = struct.Struct("<Q")
 _ORDERS_PER_SECTION = 16_384
@@ -67,10 +68,29 @@ def snapshot_path(data: Path, position: Position) -> Path:
     return snapshot_folder(data) / f"{position.record:012}.snapshot"
 
 
+def opening_path(data: Path, position: Position) -> Path:
+    return snapshot_folder(data) / _OPENINGS / snapshot_path(data, position).name
+
+
 def by_record(data: Path) -> dict[int, Path]:
     """Each snapshot by the number of the first record that it does not cover, newest first."""
-    paths = snapshot_folder(data).glob("*.snapshot")
-    return dict(sorted(((int(p.stem), p) for p in paths if p.stem.isdecimal()), reverse=True))
+    return dict(reversed(_in_folder(snapshot_folder(data)).items()))
+
+
+def openings(data: Path) -> dict[int, Path]:
+    """Likewise those that are kept from the start of a day, but oldest first."""
+    return _in_folder(snapshot_folder(data) / _OPENINGS)
+
+
+def all_by_record(data: Path) -> dict[int, list[Path]]:
+    found: dict[int, list[Path]] = {}
+    for record, path in (*by_record(data).items(), *openings(data).items()):
+        found.setdefault(record, []).append(path)
+    return found
+
+
+def _in_folder(folder: Path) -> dict[int, Path]:
+    return dict(sorted((int(p.stem), p) for p in folder.glob("*.snapshot") if p.stem.isdecimal()))
 
 
 def encode(summary: Summary, image: Image) -> list[bytes]:

@@ -9,10 +9,22 @@ import msgspec
 from ...core.commands import Step
 from ...core.exchange import Exchange
 from ...core.image import Image, capture, restore
-from ...journal.entries import ClockSpeed, Entry, Note, Numbers, Payload, Received, Run
+from ...journal.entries import (
+    ClockSpeed,
+    Entry,
+    Note,
+    Numbers,
+    Payload,
+    Received,
+    Run,
+    SessionAdded,
+)
 from ...journal.event_check import EventCheck
+from ...journal.index import block_before, follow_logons
 from ...journal.layout import START, Position
 from ...journal.scanner import Progress, Scanner
+from ...journal.snapshots import Summary
+from ...rules.times import DAY_NS
 from .recent import History
 
 
@@ -34,6 +46,32 @@ class Playback:
         self.illustrative = False
         # An entry is replaced and never changed, so a copy of the playback can share it.
         self.sessions: dict[str, dict[str, object]] = {}
+
+    @classmethod
+    def from_snapshot(cls, data: Path, summary: Summary, image: Image) -> "Playback":
+        """Its history is read from the start of the days that the boards then show."""
+        playback = cls()
+        playback.exchange, playback.position = restore(image), summary.position
+        playback.time_ns, playback.speed = summary.time_ns, summary.speed
+        for settings in summary.settings:
+            playback._start(msgspec.json.decode(settings))
+        for settings in summary.added_sessions:
+            playback._add(msgspec.json.decode(settings))
+        block = block_before(data, shown_from_ns(playback.exchange))
+        logged_on = set(block.logged_on)
+        for record in Scanner(data, block.end):
+            if record.start.record >= summary.position.record:
+                break
+            payload = record.decode()
+            playback.history.take(
+                payload.wall_ns, payload.time_ns, payload.entries, ends_batch=record.ends_batch
+            )
+            for entry in payload.entries:
+                follow_logons(logged_on, entry)
+        for comp_id, kept in summary.sessions.items():
+            numbers = {"next_in": kept.next_in, "next_out": kept.next_out}
+            playback._change(comp_id, logged_on=comp_id in logged_on, **numbers)
+        return playback
 
     def play(self, data: Path, limit: Limit, progress: Progress | None = None) -> Iterator[None]:
         """Yields after each whole batch. Raises if the rules no longer give the same events."""
@@ -67,6 +105,8 @@ class Playback:
             self.speed = entry.speed
         elif type(entry) is Run and entry.action == "start":
             self._start(msgspec.json.decode(entry.settings))
+        elif type(entry) is SessionAdded:
+            self._add(msgspec.json.decode(entry.settings))
 
     def _change(self, comp_id: str, **changes: object) -> None:
         if comp_id in self.sessions:
@@ -77,14 +117,12 @@ class Playback:
         for comp_id in self.sessions:
             self._change(comp_id, logged_on=False)
         for session in settings["fix"]["sessions"]:
-            new: dict[str, object] = {
-                "logged_on": False,
-                "address": "",
-                "next_in": 1,
-                "next_out": 1,
-            }
-            profile = {key: session[key] for key in ("comp_id", "version", "role")}
-            self.sessions[session["comp_id"]] = self.sessions.get(session["comp_id"], new) | profile
+            self._add(session)
+
+    def _add(self, session: dict[str, Any]) -> None:
+        new: dict[str, object] = {"logged_on": False, "address": "", "next_in": 1, "next_out": 1}
+        profile = {key: session[key] for key in ("comp_id", "version", "role")}
+        self.sessions[session["comp_id"]] = self.sessions.get(session["comp_id"], new) | profile
 
     def bookmark(self) -> Callable[[], "Playback"]:
         """Call it between batches. The result makes a playback that stands here."""
@@ -100,6 +138,13 @@ class Playback:
             return playback
 
         return resume
+
+
+def shown_from_ns(exchange: Exchange) -> int:
+    """Until a market next opens, its board still shows its last trading day."""
+    listed = (s.day for s in exchange.securities.values() if s.standing == "listed")
+    days_back = (exchange.today - min(listed, default=exchange.today)).days
+    return exchange.midnight_ns - max(days_back, 0) * DAY_NS
 
 
 def _within(payload: Payload, limit: Limit, *, starts_batch: bool) -> list[Entry]:

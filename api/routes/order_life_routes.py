@@ -25,7 +25,7 @@ class _AbandonedError(Exception):
 
 
 class OrderLifeRoute:
-    """The whole journal is read for each, so it is done in a thread, and one at a time."""
+    """The index may have to be built first, so each is done in a thread, and one at a time."""
 
     def __init__(self) -> None:
         self._turn = asyncio.Lock()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...audit.deal_trace import DealTrace, trace_deals
 from ...audit.narration import deal_terms, terms
-from ...audit.replay import replay
+from ...audit.replay_parts import replay_on_all_cores
 from ...audit.trace import Trace, trace
 from ...audit.verify import verify
 from ...audit.what_if import WhatIf
@@ -63,7 +63,7 @@ def report_replay(data: Path, until: str | None, rulebooks: list[str]) -> None:
         if others:
             exchange, summary = _tell_changes(WhatIf(data, others, until_ns, progress))
         else:
-            done = replay(data, until_ns, progress)
+            done = replay_on_all_cores(data, until_ns, progress)
             exchange = done.exchange
             summary = (
                 f"The replay matches the journal: {_count(done.commands, 'command')}, "
