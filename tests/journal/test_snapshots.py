@@ -68,7 +68,8 @@ def test_a_snapshot_and_its_tail_equal_a_full_replay(tmp_path, rulebook):
     assert recovered.snapshot_sequence > 1000 and live.last_trade_id > 20
 
     full = replay(data)
-    assert full.snapshots == 2 and capture(full.exchange) == capture(recovered.exchange)
+    assert full.snapshots == len(snapshots.all_by_record(data)) >= 2
+    assert capture(full.exchange) == capture(recovered.exchange)
     shutil.rmtree(snapshots.snapshot_folder(data))
     used = {name: s for name, s in recovered.summary.sessions.items() if s.next_out > 1}
     assert recover(data).summary == replace(recovered.summary, sessions=used)
