@@ -6,6 +6,8 @@ from pathlib import Path
 import flows
 from venues import TRADING_DAYS, Venue, command_s, vnxsim
 
+from vnxsim.journal.segment_files import journal_bytes, plain_size
+
 ORDERS_A_DAY = 100_000
 
 
@@ -44,8 +46,6 @@ def _read_days(data: Path, orders: int) -> Iterator[tuple[str, float]]:
     # A running exchange's last segment stays plain, so it is counted at the others' rate.
     packed = list(data.glob("journal/*.zst"))
     if packed:
-        from vnxsim.journal.segment_files import journal_bytes, plain_size
-
         plain = sum(plain_size(data, int(path.name[:12])) for path in packed)
         size = journal_bytes(data) * _bytes_of(packed) / plain
         yield "compacted journal, bytes an order", size / orders

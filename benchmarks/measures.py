@@ -1,23 +1,21 @@
 """The measurements. Each runs its venues once, and yields named figures."""
 
 import statistics
-import subprocess
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 
 import flows
 import layers
 from flows import Flow
+from history import history
 from load import WrongAnswerError
-from venues import OPENING_AUCTION, VNXSIM, Venue, baseline, vnxsim
+from venues import OPENING_AUCTION, TRADING_DAYS, Venue, baseline, command_s, vnxsim
 
 Figures = Iterator[tuple[str, float]]
 
 ORDERS = 200_000
 _TURNS = 10
 _MEGABYTE = 1_000_000
-_TRADING_DAYS = (2, 3, 4, 5, 6, 9, 10, 11, 12, 13)  # of March 2026
 
 
 def throughput() -> Figures:
@@ -68,7 +66,7 @@ def replay() -> Figures:
     flow = flows.mixed(size := 3 * ORDERS)
     with vnxsim() as venue:
         yield "mixed, live, /s", size / venue.load.send(flow, flows.trades_due(flow))
-        yield "mixed, replay, /s", size / _command_s("replay", str(venue.data))
+        yield "mixed, replay, /s", size / command_s("replay", str(venue.data))
 
 
 def depth() -> Figures:
@@ -96,17 +94,17 @@ def auction() -> Figures:
 
 def days() -> Figures:
     with vnxsim() as venue:
-        for number, day in enumerate(_TRADING_DAYS, 1):
+        for number, day in enumerate(TRADING_DAYS, 1):
             flow = flows.mixed(ORDERS // 2)
             venue.load.send(flow, flows.trades_due(flow))
-            following = _TRADING_DAYS[number] if number < len(_TRADING_DAYS) else day + 3
+            following = TRADING_DAYS[number] if number < len(TRADING_DAYS) else day + 3
             to = f"2026-03-{following:02}T10:00:00"
             venue.load.reports_of(lambda to=to: venue.move_clock(to))
             yield f"memory after day {number}, MB", venue.memory_bytes() / _MEGABYTE
 
 
 def start_up() -> Figures:
-    yield "vnxsim --help, s", _command_s("--help")
+    yield "vnxsim --help, s", command_s("--help")
 
 
 def _in_turns(runs: dict[str, tuple[Venue, Flow]], size: int = ORDERS) -> dict[str, float]:
@@ -120,10 +118,15 @@ def _in_turns(runs: dict[str, tuple[Venue, Flow]], size: int = ORDERS) -> dict[s
     return elapsed_s
 
 
-def _command_s(*arguments: str) -> float:
-    started = time.perf_counter()
-    subprocess.run([*VNXSIM, *arguments], check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - started
-
-
-MEASURES = (throughput, quickfix_engine, layer, latency, replay, depth, auction, days, start_up)
+MEASURES = (
+    throughput,
+    quickfix_engine,
+    layer,
+    latency,
+    replay,
+    depth,
+    auction,
+    days,
+    history,
+    start_up,
+)

@@ -44,6 +44,21 @@ TARGETS = (
     ),
     Target("Mixed day over resting", "mixed, asyncio, fsync off, /s", _RESTING, 0.7, 0.9),
     Target("Replay over live", "mixed, replay, /s", "mixed, live, /s", 3, 10),
+    Target("Replay of ten days over live", "ten days, replay, /s", "ten days, live, /s", 3.5, 10),
+    *(
+        Target(
+            f"{trace.capitalize()} at 1,000,000 orders over 100,000",
+            f"{trace}, ten days, ms",
+            f"{trace}, one day, ms",
+            1.5,
+            1.1,
+        )
+        for trace in ("first trace", "trace")
+    ),
+    Target(
+        "Export of a day over ten", "export, one day of ten, s", "export, ten days, s", 0.2, 0.12
+    ),
+    Target("Bytes an order, compacted", "compacted journal, bytes an order", None, 200, 100),
     Target(
         "Time per order, 1,000,000 resting over 10,000",
         "time per order, 1,000,000 resting, µs",

@@ -20,6 +20,7 @@ VNXSIM = [sys.executable, "-m", "vnxsim"]
 # Not the system's temporary folder, which may be in memory, where a sync costs nothing.
 BUILD = Path(__file__).resolve().parents[1] / "build" / "bench"
 CONTINUOUS, OPENING_AUCTION = "2026-03-02T10:00:00", "2026-03-02T09:05:00"
+TRADING_DAYS = (2, 3, 4, 5, 6, 9, 10, 11, 12, 13)  # of March 2026
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class Venue:
         """Resident now, or with `VmHWM` at its peak."""
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(status.split(f"{measure}:")[1].split()[0]) * 1024
+
+
+def command_s(*arguments: str) -> float:
+    started = time.perf_counter()
+    subprocess.run([*VNXSIM, *arguments], check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - started
 
 
 @contextmanager
