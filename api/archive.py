@@ -6,7 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..journal import index, snapshots
+from ..journal import snapshots
+from ..journal.index import lookup
 from ..journal.layout import JournalError
 from ..journal.scanner import Progress, Scanner
 from ..rules.times import format_time
@@ -62,7 +63,7 @@ class Archive:
         self._openings = list(snapshots.openings(data).values())
         self._trails: dict[int, _Trail] = {}  # the latest used, by the step that each starts at
         if self._openings:
-            index.update(data, progress)
+            lookup.update(data, progress)
         playback = self._trail_to(Limit()).play(Limit(), progress)
         if not playback.exchange.markets:
             raise JournalError(f"{data}: the journal is empty; run `serve --data` on it first")
@@ -101,7 +102,7 @@ class Archive:
             summary, image = snapshots.load(path)
         except snapshots.SnapshotError:
             return None
-        if not index.passes_through(self.data, summary.position):
+        if not lookup.passes_through(self.data, summary.position):
             return None
         first = cache(lambda: Playback.from_snapshot(self.data, summary, image).bookmark())
         return _Bookmark(summary.time_ns, image.sequence, lambda: first()())

@@ -8,7 +8,7 @@ from ..core.commands import Step
 from ..core.events import Deal, DealEnded, DealExecuted, DealProposed, TradeChanged
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Sent
-from ..journal.index import records_naming
+from ..journal.index.lookup import records_naming
 from ..journal.reader import Item, items_of, tags_of
 from ..journal.scanner import Progress
 from .trace import Happening, event_happening, message_happening, spellings

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..journal.index import block_before
+from ..journal.index.lookup import block_before
 from ..journal.layout import START
 from ..journal.reader import Item, items_of
 from ..journal.scanner import Progress, RawRecord, Scanner

@@ -12,7 +12,7 @@ from ..core.commands import CancelOrder, NewOrder, ReplaceOrder, Step
 from ..core.events import ChangeRefused, TradeChanged
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Resent, Sent
-from ..journal.index import records_naming
+from ..journal.index.lookup import records_naming
 from ..journal.reader import Item, items_of, orders_in
 from ..journal.scanner import Progress
 from ..journal.text import readable, readable_message

@@ -5,6 +5,7 @@ from pathlib import Path
 from .compaction import Compactor
 from .disk import Disk
 from .entries import Entry, Lasting
+from .index.indexer import Indexer
 from .layout import Position
 from .message_store import SessionIndex, SessionStore
 from .seals import Seal, stamp_of
@@ -33,6 +34,7 @@ class Journal:
         )
         self._changed: list[SessionStore] = []
         self._compactor = Compactor(data, disk) if compress else None
+        self._indexer = Indexer(data)
 
     @property
     def position(self) -> Position:
@@ -60,6 +62,7 @@ class Journal:
         self.batch.clear()
         if entries:
             self._writer.append(wall_ns, time_ns, entries)
+            self._indexer.wrote(start, self._writer.position)
             if (end := self._writer.position).segment != start.segment:
                 seal = Seal(start.segment, stamp_of(self.data, start.segment), end)
                 self.summary.seals.append(seal)
@@ -74,6 +77,7 @@ class Journal:
         return summary
 
     def close(self) -> None:
+        self._indexer.stop()
         if self._compactor is not None:
             self._compactor.stop()
         self.disk.wait()

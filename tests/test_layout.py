@@ -16,6 +16,7 @@ ORDER = {
     "core": "controls days indices",
     "gateway": "desks quickfix sessions wire",
     "gateway/desks": "orders deals market",
+    "journal": "index",
     "server": "controls bots",
 }
 MOST_MODULES = 22

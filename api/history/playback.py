@@ -20,7 +20,7 @@ from ...journal.entries import (
     SessionAdded,
 )
 from ...journal.event_check import EventCheck
-from ...journal.index import block_before, follow_logons
+from ...journal.index.lookup import block_before, follow_logons
 from ...journal.layout import START, Position
 from ...journal.scanner import Progress, Scanner
 from ...journal.snapshots import Summary

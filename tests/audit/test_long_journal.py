@@ -21,10 +21,12 @@ from vnxsim.audit.trace import trace
 from vnxsim.audit.verify import verify
 from vnxsim.core.commands import BustTrade
 from vnxsim.core.image import capture
-from vnxsim.journal import index, index_file, layout, snapshots, snapshotter
+from vnxsim.journal import layout, snapshots, snapshotter
 from vnxsim.journal.compaction import compact
 from vnxsim.journal.disk import Disk
-from vnxsim.journal.indexer import Indexer
+from vnxsim.journal.index import file as index_file
+from vnxsim.journal.index import lookup as index
+from vnxsim.journal.index.indexer import Indexer
 from vnxsim.journal.layout import START, DivergenceError
 from vnxsim.rules.times import parse_time
 
@@ -143,7 +145,7 @@ def test_a_read_only_folder_is_read_as_it_is(original, data, monkeypatch, has_in
 
 
 def test_a_busy_exchange_has_its_journal_indexed_by_another_process(rig, monkeypatch):
-    monkeypatch.setattr("vnxsim.journal.indexer._FINISH_S", 120)
+    monkeypatch.setattr("vnxsim.journal.index.indexer._FINISH_S", 120)
     monkeypatch.setattr(os, "setpriority", lambda *_: None)
     exchange = rig()
     for _ in range(5):

@@ -145,13 +145,15 @@ def test_a_snapshot_does_not_stand_in_for_lost_segments(history, rig, lost):
 
 
 def test_a_start_does_not_read_the_untouched_segments_behind_its_snapshot(history, monkeypatch):
-    opened, open_segment = set(), scanner._opened
-    monkeypatch.setattr(scanner, "_opened", lambda path: opened.add(path) or open_segment(path))
+    opened, open_segment = set(), scanner.open_segment
+    monkeypatch.setattr(
+        scanner, "open_segment", lambda data, n: opened.add(n) or open_segment(data, n)
+    )
     recover(history.data)
     first = snapshots.load(kept(history.data)[0])[0].position.segment
     every = layout.segments(history.data)
     assert every.index(first) > 2
-    assert sorted(int(path.stem) for path in opened) == every[every.index(first) :]
+    assert sorted(opened) == every[every.index(first) :]
 
 
 def test_a_copied_folder_resumes_from_its_snapshot(history, tmp_path):

@@ -14,7 +14,7 @@ from zlib import crc32
 
 import msgspec
 
-from .layout import START, Position
+from ..layout import START, Position
 
 _VERSION = 1  # part of each checksum, so that another release's file is rebuilt
 # Each shelf of blocks has a row for each bucket of hashes. An entry is three bytes of a name's

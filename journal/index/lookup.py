@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 from zlib import crc32
 
-from ..core.events import ChangeRefused
-from .entries import Note, Run
-from .event_check import WITHOUT_MESSAGES
-from .index_file import Block, IndexFile, UnsoundError, hash_of, opened
-from .layout import HASH_SIZE, SEGMENT_HEADER_SIZE, START, JournalError, Position
-from .reader import EVENT_TYPES, orders_in
-from .scanner import Progress, RawRecord, Scanner
-from .segment_files import open_segment
+from ...core.events import ChangeRefused
+from ..entries import Note, Run
+from ..event_check import WITHOUT_MESSAGES
+from ..layout import HASH_SIZE, SEGMENT_HEADER_SIZE, START, JournalError, Position
+from ..reader import EVENT_TYPES, orders_in
+from ..scanner import Progress, RawRecord, Scanner
+from ..segment_files import open_segment
+from .file import Block, IndexFile, UnsoundError, hash_of, opened
 
 T = TypeVar("T")
 

@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
-from ..log import log
-from .index import update
-from .layout import Position
+from ...log import log
+from ..layout import Position
+from .lookup import update
 
 _STARTS_AT_BYTES = 4 * 1024 * 1024  # less is read in no time, and is not worth a process
 _PAUSE_S = 0.25

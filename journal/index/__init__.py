@@ -1,0 +1,1 @@
+"""The index of a journal: derived from it, and never needed."""
