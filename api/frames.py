@@ -74,7 +74,7 @@ class Frames:
             "orders": quotes.describe_orders(scene.exchange, CONSOLE_SESSION, symbol),
         }
         tape = scene.history.tape(symbol)
-        if has_history and self._moved("tape", (tape, tape.last_trade_id)):
+        if has_history and self._moved("tape", (tape, tape.changes)):
             parts["tape"] = {"symbol": symbol, "trades": tape.trades(), "chart": tape.chart()}
         return parts
 

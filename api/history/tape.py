@@ -121,7 +121,3 @@ class Tape:
             points[-1] = (time_ns, price, points[-1][2] + volume)
         else:
             points.append((time_ns, price, volume))
-
-    @property
-    def last_trade_id(self) -> int:
-        return self._prints[-1].trade_id if self._prints else 0

@@ -9,10 +9,11 @@ from ...config.errors import suggest
 from ...config.settings import FASTEST_CLOCK
 from ...core.market import Market
 from ...rules.refusal import quoted
+from ..endpoint import endpoint
 from ..exchange_view import SOURCE, Moment
-from ..json_api import ApiError, Form, answer, read_body, read_time
+from ..json_api import ApiError, Form, read_time
 from ..live import SERVER
-from ..timeline import describe_status, next_opening_ns, next_phase_ns
+from ..timeline import Status, describe_status, next_opening_ns, next_phase_ns
 
 routes = web.RouteTableDef()
 _MILLISECOND_NS = 1_000_000
@@ -28,8 +29,10 @@ class _Jump(Form, frozen=True):
 
 
 @routes.post("/api/clock")
-async def set_clock(request: web.Request) -> web.Response:
-    setting, server = await read_body(request, _Setting), request.app[SERVER]
+@endpoint
+async def set_clock(request: web.Request, body: _Setting) -> Status:
+    """Runs every phase change up to and including `to`, and sets the speed from then on."""
+    setting, server = body, request.app[SERVER]
     if setting.to is None and setting.speed is None:
         raise ApiError(400, 'give "to", such as "14:45", or "speed", such as 60, or both')
     if setting.to is not None:
@@ -47,22 +50,25 @@ async def set_clock(request: web.Request) -> web.Response:
 
 
 @routes.post("/api/clock/next-phase")
-async def next_phase(request: web.Request) -> web.Response:
-    markets, server = await _markets(request), request.app[SERVER]
+@endpoint
+async def next_phase(request: web.Request, body: _Jump) -> Status:
+    """Moves to the next phase change of any market, or of `market`."""
+    markets, server = _markets(request, body.market), request.app[SERVER]
     sequencer = server.sequencer
     await server.move_clock(next_phase_ns(sequencer.exchange, sequencer.time_ns, markets))
     return await _status(request)
 
 
 @routes.post("/api/clock/next-day")
-async def next_day(request: web.Request) -> web.Response:
-    markets, server = await _markets(request), request.app[SERVER]
+@endpoint
+async def next_day(request: web.Request, body: _Jump) -> Status:
+    """Moves to the opening of the next trading day of any market, or of `market`."""
+    markets, server = _markets(request, body.market), request.app[SERVER]
     await server.move_clock(next_opening_ns(server.sequencer.exchange, markets))
     return await _status(request)
 
 
-async def _markets(request: web.Request) -> list[Market]:
-    name = (await read_body(request, _Jump)).market
+def _markets(request: web.Request, name: str | None) -> list[Market]:
     markets = request.app[SERVER].sequencer.exchange.markets
     if name is None:
         return list(markets.values())
@@ -71,5 +77,5 @@ async def _markets(request: web.Request) -> list[Market]:
     return [markets[name]]
 
 
-async def _status(request: web.Request) -> web.Response:
-    return answer(describe_status(await request.app[SOURCE].scene(Moment())))
+async def _status(request: web.Request) -> Status:
+    return describe_status(await request.app[SOURCE].scene(Moment()))

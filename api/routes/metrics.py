@@ -52,6 +52,7 @@ class Metrics:
         self._first_trade_id = server.sequencer.exchange.last_trade_id
         self._accepted = self._rejected = 0
         self._refusals = Counter(dict.fromkeys(Code, 0))
+        self._changes = Counter(busted=0, corrected=0)
         self._latency, self._sync = _Histogram(), _Histogram()
 
     def count(self, entries: list[Entry]) -> None:
@@ -61,6 +62,8 @@ class Metrics:
         self._accepted += orders
         if not _REFUSING.isdisjoint(kinds):
             orders += self._count_refusals(entries)
+        if events.TradeChanged in kinds:
+            self._changes.update(e.status for e in entries if type(e) is events.TradeChanged)
         if orders:
             self._latency.add(max(time.time_ns() - sequencer.wall_ns, 0), orders)
 
@@ -84,12 +87,17 @@ class Metrics:
         yield _family("refusals_total", "counter", "Refused requests of any kind.", refusals)
         trades = sequencer.exchange.last_trade_id - self._first_trade_id
         yield _family("trades_total", "counter", "Trades and negotiated deals.", {"": trades})
+        changes = _by("status", self._changes)
+        yield _family("trade_changes_total", "counter", "Busts and corrections.", changes)
         about = "From the start of an order's batch until its reports were sent."
         yield _family("order_latency_seconds", "histogram", about, self._latency.samples())
         about = "Writing one batch to the journal, and syncing it."
         yield _family("journal_sync_seconds", "histogram", about, self._sync.samples())
         logged_on = _by("session", {s.comp_id: int(s.logged_on) for s in self._server.sessions()})
         yield _family("session_logged_on", "gauge", "1 while a FIX client is there.", logged_on)
+        exchange = sequencer.exchange
+        halts = _by("market", {m: int(m in exchange.halted_markets) for m in exchange.markets})
+        yield _family("market_halted", "gauge", "1 while the whole market is halted.", halts)
         now = {"": sequencer.time_ns / 1e9}
         yield _family("exchange_time_seconds", "gauge", "The exchange clock, as Unix time.", now)
 

@@ -1,13 +1,15 @@
 """The operator's routes, one for each control."""
 
 from functools import partial
-from inspect import isawaitable
+from inspect import getdoc, isawaitable
+from typing import get_type_hints
 
 from aiohttp import web
 from msgspec.structs import asdict
 
 from ...server.controls.control import Control, ControlError
 from ...server.controls.table import CONTROLS, place_order
+from ..endpoint import Operation, described
 from ..json_api import ApiError, answer, read_body, refused
 from ..live import SERVER
 
@@ -25,4 +27,15 @@ async def _serve(control: Control[...], request: web.Request) -> web.Response:
         raise ApiError(error.status, str(error)) from None
 
 
-routes = [web.post(control.route, partial(_serve, control)) for control in CONTROLS]
+def _route(control: Control[...]) -> web.RouteDef:
+    operation = Operation(
+        control.name,
+        getdoc(control.perform) or "",
+        get_type_hints(control.perform)["return"],
+        body=control.body,
+        path={field.name: field.type for field in control.fields},
+    )
+    return web.post(control.route, described(partial(_serve, control), operation))
+
+
+routes = [_route(control) for control in CONTROLS]

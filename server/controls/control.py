@@ -62,9 +62,8 @@ class Control(Generic[P]):
     def body(self) -> type[Request]:
         """The request without the fields that its route holds."""
         in_route = re.findall(r"{(\w+)}", self.route)
-        return _request_like(
-            self._type.__name__, (f for f in self.fields if f.name not in in_route)
-        )
+        name = f"{self.name.title().replace('_', '')}Body"
+        return _request_like(name, (f for f in self.fields if f.name not in in_route))
 
     def run(self, server: Server, values: Mapping[str, object] | Request) -> Answer:
         """Returns once the journal has it. Raises `ControlError`."""
