@@ -11,12 +11,12 @@ from ..journal.index import lookup
 from ..journal.layout import JournalError
 from ..journal.scanner import Progress, Scanner
 from ..rules.times import format_time
-from .exchange_view import Moment, Scene
+from .exchange_view import ExchangeView, Moment
 from .history.playback import Limit, Playback
 from .json_api import ApiError, read_time
 
 _MOST_BOOKMARKS = 32
-_SCENES_KEPT = 3
+_VIEWS_KEPT = 3
 _TRAILS_KEPT = 2
 _MILLISECOND_NS = 1_000_000
 
@@ -73,7 +73,7 @@ class Archive:
         self._end = Limit(
             playback.time_ns, playback.exchange.sequence, playback.position.record - 1
         )
-        self._scenes = {self._end: self._scene_of(playback, playback.time_ns)}
+        self._views = {self._end: self._view_of(playback, playback.time_ns)}
         self._one_at_a_time = asyncio.Lock()
 
     def _trail_to(self, limit: Limit) -> _Trail:
@@ -107,14 +107,14 @@ class Archive:
         first = cache(lambda: Playback.from_snapshot(self.data, summary, image).bookmark())
         return _Bookmark(summary.time_ns, image.sequence, lambda: first()())
 
-    async def scene(self, moment: Moment) -> Scene:
+    async def view(self, moment: Moment) -> ExchangeView:
         limit = self._limit_of(moment)
         async with self._one_at_a_time:
-            scene = self._scenes.pop(limit, None) or await asyncio.to_thread(self._play_to, limit)
-            self._scenes[limit] = scene
-            if len(self._scenes) > _SCENES_KEPT:
-                del self._scenes[next(iter(self._scenes))]
-        return scene
+            view = self._views.pop(limit, None) or await asyncio.to_thread(self._play_to, limit)
+            self._views[limit] = view
+            if len(self._views) > _VIEWS_KEPT:
+                del self._views[next(iter(self._views))]
+        return view
 
     def _limit_of(self, moment: Moment) -> Limit:
         end = self._end
@@ -130,12 +130,12 @@ class Archive:
             raise ApiError(400, f"at: the journal starts at {format_time(self._first_ns)}")
         return end._replace(time_ns=min(time_ns, end.time_ns))
 
-    def _play_to(self, limit: Limit) -> Scene:
+    def _play_to(self, limit: Limit) -> ExchangeView:
         playback = self._trail_to(limit).play(limit)
         by_step = limit.step < self._end.step
-        return self._scene_of(playback, playback.time_ns if by_step else limit.time_ns)
+        return self._view_of(playback, playback.time_ns if by_step else limit.time_ns)
 
-    def _scene_of(self, playback: Playback, time_ns: int) -> Scene:
+    def _view_of(self, playback: Playback, time_ns: int) -> ExchangeView:
         extent: dict[str, object] = {
             "first": format_time(self._first_ns),
             "last": format_time(self._end.time_ns),
@@ -143,7 +143,7 @@ class Archive:
         }
         sessions = list(playback.sessions.values())
         exchange, history = playback.exchange, playback.history
-        return Scene(
+        return ExchangeView(
             exchange, time_ns, playback.speed, sessions, history, playback.illustrative, extent
         )
 
@@ -151,4 +151,4 @@ class Archive:
         return True
 
     async def close(self) -> None:
-        self._scenes.clear()
+        self._views.clear()

@@ -22,7 +22,7 @@ class Moment(Form, frozen=True):
 
 
 @dataclass(frozen=True)
-class Scene:
+class ExchangeView:
     exchange: Exchange
     time_ns: int
     speed: float
@@ -40,10 +40,10 @@ class Scene:
 class Source(Protocol):
     data: Path  # the folder of the journal
 
-    async def scene(self, moment: Moment) -> Scene: ...
+    async def view(self, moment: Moment) -> ExchangeView: ...
 
     def want_history(self) -> bool:
-        """Start to bring the scene's history up to date. True if it already is."""
+        """Start to bring the view's history up to date. True if it already is."""
         ...
 
     async def close(self) -> None: ...

@@ -1,4 +1,4 @@
-"""What one browser is sent: the parts of the scene that it watches, and only if they changed."""
+"""What one browser is sent: the parts of the view that it watches, and only if they changed."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ from ..core.security import Security
 from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
 from . import quotes
 from .decoding import describe_line
-from .exchange_view import Moment, Scene
+from .exchange_view import ExchangeView, Moment
 from .history.message_log import Filter, MessageLog
 from .timeline import describe_status, describe_totals
 
@@ -33,10 +33,10 @@ class Frames:
         self._marks: dict[str, object] = {}
         self._newest_line = 0
 
-    def next(self, scene: Scene, watch: Watch, *, has_history: bool) -> Frame:
-        exchange = scene.exchange
+    def next(self, view: ExchangeView, watch: Watch, *, has_history: bool) -> Frame:
+        exchange = view.exchange
         parts: Frame = {
-            "status": describe_status(scene),
+            "status": describe_status(view),
             "totals": {name: describe_totals(market) for name, market in exchange.markets.items()},
             "loading": not has_history,
         }
@@ -44,16 +44,16 @@ class Frames:
         if self._moved("listing", (exchange, len(exchange.securities), exchange.today)):
             listed = (security.instrument for security in exchange.securities.values())
             parts["listing"] = [(each.symbol, each.name, each.market, each.kind) for each in listed]
-        log = scene.history.messages
+        log = view.history.messages
         if has_history and self._moved("problems", (log, log.problem_count)):
             latest = next(map(describe_line, log.find(_PROBLEMS, 1)), None)
             parts["problems"] = {"count": log.problem_count, "latest": latest}
         if (security := exchange.securities.get(watch.symbol or "")) is not None:
-            parts |= self._instrument(scene, security, has_history=has_history)
+            parts |= self._instrument(view, security, has_history=has_history)
 
         frame = {name: part for name, part in parts.items() if self._sent.get(name) != part}
         self._sent |= frame
-        if rows := self._changed_rows(scene, watch):
+        if rows := self._changed_rows(view, watch):
             frame["quotes"] = rows
         if has_history and (lines := self._new_lines(log, watch.messages)):
             frame["messages"] = lines
@@ -64,22 +64,22 @@ class Frames:
         before, self._marks[name] = self._marks.get(name), mark
         return before != mark
 
-    def _instrument(self, scene: Scene, security: Security, *, has_history: bool) -> Frame:
+    def _instrument(self, view: ExchangeView, security: Security, *, has_history: bool) -> Frame:
         symbol = security.symbol
         parts: Frame = {
             "instrument": describe_instrument(security)
             | quotes.describe_terms(security)
             | quotes.describe_book(security, _LADDER_LEVELS)
             | quotes.describe_other_books(security, _BOARD_LEVELS),
-            "orders": quotes.describe_orders(scene.exchange, CONSOLE_SESSION, symbol),
+            "orders": quotes.describe_orders(view.exchange, CONSOLE_SESSION, symbol),
         }
-        tape = scene.history.tape(symbol)
+        tape = view.history.tape(symbol)
         if has_history and self._moved("tape", (tape, tape.changes)):
             parts["tape"] = {"symbol": symbol, "trades": tape.trades(), "chart": tape.chart()}
         return parts
 
-    def _changed_rows(self, scene: Scene, watch: Watch) -> list[Frame]:
-        securities, before = scene.exchange.securities, self._rows
+    def _changed_rows(self, view: ExchangeView, watch: Watch) -> list[Frame]:
+        securities, before = view.exchange.securities, self._rows
         self._rows = {
             symbol: describe_instrument(each) | quotes.describe_book(each, _BOARD_LEVELS)
             for symbol in watch.symbols

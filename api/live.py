@@ -4,7 +4,7 @@ import msgspec
 from aiohttp import web
 
 from ..server.runtime import Server
-from .exchange_view import Moment, Scene
+from .exchange_view import ExchangeView, Moment
 from .following import Follower
 from .json_api import ApiError
 
@@ -17,7 +17,7 @@ class Live:
         self._followed = server.sequencer
         self._follower = Follower(self._followed)
 
-    async def scene(self, moment: Moment) -> Scene:
+    async def view(self, moment: Moment) -> ExchangeView:
         if moment.at is not None or moment.step is not None:
             raise ApiError(400, "a running exchange shows the present; use `vnxsim view DIR`")
         if self._followed is not self._server.sequencer:  # it has been reset
@@ -25,7 +25,7 @@ class Live:
             self._follower = Follower(self._followed)
             await stale.close()
         server, sequencer = self._server, self._server.sequencer
-        return Scene(
+        return ExchangeView(
             sequencer.exchange,
             sequencer.time_ns,
             sequencer.clock.speed,

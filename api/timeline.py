@@ -11,7 +11,7 @@ from ..rules.scale import in_dong
 from ..rules.times import SECOND_NS, clock_face, format_time, to_ns
 from ..rules.timetable import Slot
 from ..server.controls.sessions import SessionAnswer
-from .exchange_view import Scene
+from .exchange_view import ExchangeView
 
 
 class PhaseStart(TypedDict):
@@ -51,17 +51,17 @@ class Status(TypedDict):
     journal: NotRequired[Extent]
 
 
-def describe_status(scene: Scene) -> Status:
-    markets = scene.exchange.markets
+def describe_status(view: ExchangeView) -> Status:
+    markets = view.exchange.markets
     status: Status = {
-        "time": format_time(scene.time_ns),
-        "speed": scene.speed,
-        "step": scene.exchange.sequence,
-        "markets": {name: _describe(each, scene.exchange) for name, each in markets.items()},
-        "sessions": cast("list[SessionAnswer]", scene.sessions),
-        "illustrative": scene.illustrative,
+        "time": format_time(view.time_ns),
+        "speed": view.speed,
+        "step": view.exchange.sequence,
+        "markets": {name: _describe(each, view.exchange) for name, each in markets.items()},
+        "sessions": cast("list[SessionAnswer]", view.sessions),
+        "illustrative": view.illustrative,
     }
-    return status if scene.journal is None else {**status, "journal": cast(Extent, scene.journal)}
+    return status if view.journal is None else {**status, "journal": cast(Extent, view.journal)}
 
 
 def _describe_rules(market: Market, exchange: Exchange) -> RulesInForce:

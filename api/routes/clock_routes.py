@@ -78,4 +78,4 @@ def _markets(request: web.Request, name: str | None) -> list[Market]:
 
 
 async def _status(request: web.Request) -> Status:
-    return describe_status(await request.app[SOURCE].scene(Moment()))
+    return describe_status(await request.app[SOURCE].view(Moment()))

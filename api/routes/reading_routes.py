@@ -20,7 +20,7 @@ from ...server.controls.sessions import SessionAnswer
 from .. import quotes
 from ..decoding import LogLine, describe_line
 from ..endpoint import endpoint
-from ..exchange_view import SOURCE, Moment, Scene
+from ..exchange_view import SOURCE, ExchangeView, Moment
 from ..history.message_log import Filter
 from ..history.tape import Chart, TapeTrade
 from ..json_api import ApiError
@@ -57,8 +57,8 @@ class Trades(TypedDict):
     chart: Chart
 
 
-async def _scene(request: web.Request, moment: Moment) -> Scene:
-    return await request.app[SOURCE].scene(moment)
+async def _view(request: web.Request, moment: Moment) -> ExchangeView:
+    return await request.app[SOURCE].view(moment)
 
 
 async def _wait_for_history(request: web.Request) -> None:
@@ -72,14 +72,14 @@ async def _wait_for_history(request: web.Request) -> None:
 @endpoint
 async def status(request: web.Request, query: Moment) -> Status:
     """The clock, the markets and the sessions."""
-    return describe_status(await _scene(request, query))
+    return describe_status(await _view(request, query))
 
 
 @routes.get("/api/instruments")
 @endpoint
 async def instruments(request: web.Request, query: Moment) -> list[InstrumentAnswer]:
     """Every instrument, with its limits and the day's figures."""
-    securities = (await _scene(request, query)).exchange.securities
+    securities = (await _view(request, query)).exchange.securities
     return [describe_instrument(each) for each in securities.values()]
 
 
@@ -87,7 +87,7 @@ async def instruments(request: web.Request, query: Moment) -> list[InstrumentAns
 @endpoint
 async def instrument(request: web.Request, query: Moment) -> InstrumentInFull:
     """One instrument, with what an order for it must look like now."""
-    security = (await _scene(request, query)).security(request.match_info["symbol"])
+    security = (await _view(request, query)).security(request.match_info["symbol"])
     return {**describe_instrument(security), **quotes.describe_terms(security)}
 
 
@@ -95,21 +95,21 @@ async def instrument(request: web.Request, query: Moment) -> InstrumentInFull:
 @endpoint
 async def actions(request: web.Request, query: Moment) -> list[ActionAnswer]:
     """Corporate actions, past and coming, by ex-date."""
-    return describe_actions((await _scene(request, query)).exchange)
+    return describe_actions((await _view(request, query)).exchange)
 
 
 @routes.get("/api/deals")
 @endpoint
 async def deals(request: web.Request, query: Moment) -> list[DealAnswer]:
     """Today's negotiated deals, newest first."""
-    return describe_deals((await _scene(request, query)).exchange)
+    return describe_deals((await _view(request, query)).exchange)
 
 
 @routes.get("/api/books/{symbol}")
 @endpoint
 async def book(request: web.Request, query: Moment) -> Books:
     """An instrument's books. Each level is [price, quantity], best first."""
-    security = (await _scene(request, query)).security(request.match_info["symbol"])
+    security = (await _view(request, query)).security(request.match_info["symbol"])
     return {**quotes.describe_book(security), **quotes.describe_other_books(security)}
 
 
@@ -118,8 +118,8 @@ async def book(request: web.Request, query: Moment) -> Books:
 async def trades(request: web.Request, query: Moment) -> Trades:
     """The day's latest trades, newest first, and its chart as [time, price, volume]."""
     await _wait_for_history(request)
-    scene = await _scene(request, query)
-    tape = scene.history.tape(scene.security(request.match_info["symbol"]).symbol)
+    view = await _view(request, query)
+    tape = view.history.tape(view.security(request.match_info["symbol"]).symbol)
     return {"trades": tape.trades(), "chart": tape.chart()}
 
 
@@ -127,15 +127,15 @@ async def trades(request: web.Request, query: Moment) -> Trades:
 @endpoint
 async def orders(request: web.Request, query: _OrdersQuery) -> list[OrderAnswer]:
     """A session's orders of today, newest first."""
-    scene = await _scene(request, query)
-    return quotes.describe_orders(scene.exchange, query.session, query.symbol, query.limit)
+    view = await _view(request, query)
+    return quotes.describe_orders(view.exchange, query.session, query.symbol, query.limit)
 
 
 @routes.get("/api/sessions")
 @endpoint
 async def sessions(request: web.Request, query: Moment) -> list[SessionAnswer]:
     """Every FIX session."""
-    return describe_status(await _scene(request, query))["sessions"]
+    return describe_status(await _view(request, query))["sessions"]
 
 
 @routes.get("/api/sessions/{comp_id}")
@@ -143,7 +143,7 @@ async def sessions(request: web.Request, query: Moment) -> list[SessionAnswer]:
 async def session(request: web.Request, query: Moment) -> SessionAnswer:
     """One FIX session."""
     comp_id = request.match_info["comp_id"]
-    for each in describe_status(await _scene(request, query))["sessions"]:
+    for each in describe_status(await _view(request, query))["sessions"]:
         if each["comp_id"] == comp_id:
             return each
     raise ApiError(404, f"there is no session {quoted(comp_id)}; /api/sessions lists them")
@@ -154,6 +154,6 @@ async def session(request: web.Request, query: Moment) -> SessionAnswer:
 async def messages(request: web.Request, query: _MessagesQuery) -> list[LogLine]:
     """The log of FIX messages, newest first."""
     await _wait_for_history(request)
-    scene = await _scene(request, Moment(query.at, query.step))
-    lines = scene.history.messages.find(query, query.limit, query.after, query.before)
+    view = await _view(request, Moment(query.at, query.step))
+    lines = view.history.messages.find(query, query.limit, query.after, query.before)
     return [describe_line(line) for line in lines]

@@ -92,9 +92,9 @@ class Stream:
         async with self._turn:
             await asyncio.sleep(max(self._free_at_s - time.monotonic(), 0))
             watch = read_json(browser.watch, Watch)
-            scene = await source.scene(watch)
+            view = await source.view(watch)
             started_s = time.thread_time()
-            frame = browser.frames.next(scene, watch, has_history=source.want_history())
+            frame = browser.frames.next(view, watch, has_history=source.want_history())
             encoded = encode(frame)
             wait_s = (time.thread_time() - started_s) * (1 / _SHARE_OF_LOOP - 1)
             self._free_at_s = time.monotonic() + min(wait_s, _LONGEST_WAIT_S)

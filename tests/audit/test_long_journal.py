@@ -188,12 +188,12 @@ def test_idle_days_leave_no_openings(rig):
 
 def test_a_view_from_an_opening_shows_what_one_from_the_start_does(data):
     async def shown():
-        archive, scenes = Archive(data, spacing=10), []
+        archive, views = Archive(data, spacing=10), []
         for at in (None, "2026-12-22T11:00", "2026-12-21T10:00", "2026-12-23T02:00", "10:00"):
-            scene = await archive.scene(Moment(at))
-            tape = vars(scene.history.tape("HPG"))
-            scenes.append((capture(scene.exchange), scene.sessions, scene.journal, tape))
-        return scenes
+            view = await archive.view(Moment(at))
+            tape = vars(view.history.tape("HPG"))
+            views.append((capture(view.exchange), view.sessions, view.journal, tape))
+        return views
 
     flip(next(iter(snapshots.openings(data).values())), 100)
     from_openings = asyncio.run(shown())

@@ -33,12 +33,12 @@ async def test_every_moment_of_a_journal_shows_what_the_exchange_held_then(rig):
     archive = Archive(market.data, spacing=4)
     for number, step, time, wanted in draw.sample(held, 40):
         for moment in (Moment(step=step), Moment(at=time)):
-            scene = await archive.scene(moment)
-            assert (board(scene.exchange), format_time(scene.time_ns)) == (wanted, time)
-            assert len(scene.history.messages.find(Filter(type="D"), 1000)) == number
-            volume = sum(point[2] for point in scene.history.tape("HPG").chart())
+            view = await archive.view(moment)
+            assert (board(view.exchange), format_time(view.time_ns)) == (wanted, time)
+            assert len(view.history.messages.find(Filter(type="D"), 1000)) == number
+            volume = sum(point[2] for point in view.history.tape("HPG").chart())
             assert volume == wanted[0]["volume"]
-            assert sum(session["next_in"] for session in scene.sessions) == number + 4
+            assert sum(session["next_in"] for session in view.sessions) == number + 4
 
 
 async def test_orders_of_one_batch_and_one_time_are_told_apart_by_their_step(rig):
@@ -46,9 +46,9 @@ async def test_orders_of_one_batch_and_one_time_are_told_apart_by_their_step(rig
     client, terms = market.client(), "1=A|55=HPG|54=1|38=100|40=2|44=25000"
     orders = [client.message("D", f"11={name}|{terms}|60={client.now()}") for name in "abc"]
     client.write(b"".join(orders))
-    scene = await Archive(market.data).scene(Moment(step=market.exchange.sequence - 1))
-    assert board(scene.exchange)[0]["bids"] == [(25000, 200)]
-    assert len(scene.history.messages.find(Filter(type="D"), 9)) == 2
+    view = await Archive(market.data).view(Moment(step=market.exchange.sequence - 1))
+    assert board(view.exchange)[0]["bids"] == [(25000, 200)]
+    assert len(view.history.messages.find(Filter(type="D"), 9)) == 2
 
 
 def test_view_answers_for_any_moment_and_changes_nothing(exchange, viewer):
