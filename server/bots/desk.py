@@ -3,7 +3,8 @@
 from collections import defaultdict
 from operator import attrgetter
 
-from ...core.commands import CancelOrder, NewOrder
+from ...core.commands import AnswerDeal, CancelOrder, NewOrder, Party, ProposeDeal
+from ...core.events import DealProposed
 from ...core.security import Security
 from ...rules.change_checks import check_cancel
 from ...rules.order import Investor, Order, OrderType, Side
@@ -38,8 +39,7 @@ class Desk:
         order_type: OrderType = "LO",
         investor: Investor = "C",
     ) -> None:
-        # One account may not be on both sides of an auction, so each side has its own.
-        account = f"000{investor}0000{SESSIONS.index(session) + 1}{1 if side == 'buy' else 2}"
+        account = _account(session, side, investor)
         cl_ord_id, symbol = self._next_id(), security.symbol
         self._sequencer.submit(
             NewOrder(
@@ -50,6 +50,16 @@ class Desk:
         if order is not None and order.leaves:
             self._orders[symbol].append(order)
 
+    def deal(self, security: Security, quantity: int, price: int) -> None:
+        """The seller enters it, which every rulebook allows, and the buyer confirms."""
+        seller = Party(MOMENTUM, _account(MOMENTUM, "sell", "C"))
+        buyer = Party(NOISE, _account(NOISE, "buy", "C"))
+        terms = (security.symbol, "sell", quantity, price, seller, buyer)
+        for event in self._sequencer.submit(ProposeDeal(self._next_id(), *terms)):
+            if isinstance(event, DealProposed):
+                deal_id = event.deal.deal_id
+                self._sequencer.submit(AnswerDeal(self._next_id(), deal_id, True, buyer))
+
     def cancel_if_allowed(self, order: Order, security: Security) -> None:
         if check_cancel(order, security) is None:
             self._sequencer.submit(CancelOrder(order.session, self._next_id(), order.cl_ord_id))
@@ -57,6 +67,11 @@ class Desk:
     def _next_id(self) -> str:
         """The number that the command will get, which no restart can repeat."""
         return f"B{self._exchange.sequence + 1}"
+
+
+def _account(session: str, side: Side, investor: Investor) -> str:
+    # One account may not be on both sides of an auction, so each side has its own.
+    return f"000{investor}0000{SESSIONS.index(session) + 1}{1 if side == 'buy' else 2}"
 
 
 def round_lots_worth(dong: int, security: Security) -> int:

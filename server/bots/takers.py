@@ -3,6 +3,7 @@
 from random import Random
 
 from ...core.security import Security
+from ...rules.deal_checks import check_deal_terms
 from ...rules.order import Investor, OrderType, Side
 from ...rules.order_checks import check_band
 from .desk import MOMENTUM, NOISE, Desk, round_lots_worth
@@ -41,6 +42,15 @@ def trade_once(desk: Desk, security: Security, value: int, random: Random) -> No
         quantity = round_lots_worth(random.choice(_ORDER_DONG), security)
         for session, side in zip((NOISE, MOMENTUM), _SIDES, strict=True):
             desk.enter(session, security, side, quantity, security.within_limits(value))
+
+
+def deal_once(desk: Desk, security: Security, value: int, random: Random) -> None:
+    """A whole day in one deal, where the reference is the mean of the deals."""
+    if security.rules.next_reference == "deals_average" and not security.traded:
+        worth = round_lots_worth(random.choice(_ORDER_DONG), security)
+        quantity, price = max(worth, security.rules.deal_minimum), security.within_limits(value)
+        if check_deal_terms(quantity, price, security) is None:
+            desk.deal(security, quantity, price)
 
 
 def _follow_trend(desk: Desk, security: Security, random: Random) -> None:

@@ -5,7 +5,7 @@ import csv
 import pytest
 from typer.testing import CliRunner
 
-from support.files import outside_data
+from support.files import ROOT, outside_data
 from vnxsim.cli.rulebooks import commands
 
 
@@ -114,3 +114,25 @@ def test_with_no_date_the_changes_are_shown():
     text = " ".join(run("rulebooks", "hnx").stdout.split())
     assert "From 2011-05-04 wide_band 30% for a new or resumed security [secondary:" in text
     assert "[assumed: the year]" in text and text.count(" From 20") == 14
+
+
+PAGE = (ROOT / "docs" / "eras.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("market", ["HOSE", "HNX", "UPCoM"])
+def test_the_manual_has_each_era_and_marks_those_with_assumptions(market):
+    table = PAGE.partition(f"| {market} from |")[2].partition("\n\n")[0]
+    rows = [line.split("|")[1:3] for line in table.splitlines()[2:]]
+    written = {day: "(a)" in text for days, text in rows for day in days.strip().split(", ")}
+    first, *eras = run("rulebooks", market.lower()).stdout.split("\nFrom ")
+    assert list(written)[1:] == [era[:10] for era in eras]
+    assert next(iter(written)) in first
+    named = [day for days, text in rows if "`" in text for day in days.split()]
+    assert all(written[era[:10]] for era in eras if "[assumed" in era and era[:10] not in named)
+
+
+def test_the_manuals_amendment_holds_from_its_day(limits, tmp_path):
+    (tmp_path / "own.toml").write_text(PAGE.split("```toml\n")[2].partition("```")[0], "utf-8")
+    text = "date,symbol,reference\n2027-02-26,REE,20000\n2027-03-01,REE,20000\n"
+    found = bounds(limits(text, "--rulebook", tmp_path / "own.toml", "--repeats"))
+    assert found == [(21_400, 18_600), (22_000, 18_000)]

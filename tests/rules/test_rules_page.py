@@ -75,7 +75,7 @@ def test_every_marker_names_an_article():
 
 
 def test_the_page_has_every_key_and_no_other():
-    kinds = {"stock", "fund", "etf", "bond", "warrant"}
+    kinds = {"stock", "fund", "etf", "bond", "warrant", "future"}
     assert names("Key") == set(RulebookFile.__struct_fields__) - kinds
     assert names("Key of a phase") == set(PhaseTable.__struct_fields__)
 

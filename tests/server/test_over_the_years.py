@@ -3,7 +3,10 @@
 import pytest
 
 from vnxsim.config.errors import ConfigError
+from support.in_process import invoke
+from support.web import Api
 from vnxsim.conformance.simulator import Simulator
+from vnxsim.core.events import ChangeRefused, Rejected, RulesChanged, Trade
 
 CALENDAR = {"HOSE": "hose", "HNX": "hnx", "UPCOM": "upcom"}
 LISTED = "symbol,market,reference,kind,listing_date\nREE,HOSE,16000,,\nSHS,HNX,15000,,\n"
@@ -67,3 +70,54 @@ def test_the_operator_lists_and_withdraws_transfers_in_an_order_that_holds():
         simulator.move_clock("2027-01-05T10:00")
         assert [each["status"] for each in simulator.actions()] == ["past"]
         assert simulator.quote("SHS").ceiling == 16_050
+
+
+def test_one_move_from_2000_to_2027_has_trades_in_every_era_and_replays(rig):
+    listed = "symbol,market,reference,listing_date\nREE,HOSE,16000,\n"
+    listed += "CID,HNX,15000,2005-07-14\nACE,UPCOM,20000,2009-06-24\n"
+    markets = "".join(f'{market} = "{name}"\n' for market, name in CALENDAR.items())
+    more = f"[bots]\nenabled = true\n[markets]\n{markets}"
+    exchange = rig(start="2000-07-28T08:00:00", instruments=listed, more=more)
+    entries = []
+    exchange.sequencer.listeners.append(entries.extend)
+    exchange.move_clock("2027-01-04T08:00")
+    era = {"HOSE": "first", "HNX": "first", "UPCOM": "first"}
+    eras, traded = set(era.items()), set()
+    for entry in entries:
+        assert not isinstance(entry, Rejected | ChangeRefused)
+        if isinstance(entry, RulesChanged):
+            era[entry.market] = entry.day
+            eras.add((entry.market, entry.day))
+        elif isinstance(entry, Trade):
+            market = {"REE": "HOSE", "CID": "HNX", "ACE": "UPCOM"}[entry.symbol]
+            traded.add((market, era[market]))
+    assert len(eras) == 25 + 15 + 8 and traded == eras
+    exchange.close()
+    assert "The replay matches the journal" in invoke("replay", exchange.data).stdout
+
+
+def test_the_status_says_which_rules_are_in_force():
+    with Simulator(start="2008-04-04T09:00", markets=CALENDAR) as simulator:
+        simulator.move_clock("2008-04-07T09:00")
+        markets = Api(simulator.http_port).get("/api/status")["markets"]
+    hose, upcom = markets["HOSE"]["rules"], markets["UPCOM"]["rules"]
+    assert (hose["since"], hose["changes"][:8]) == ("2008-04-07", "Band: 2%")
+    assert "max_quantity" in hose["assumed"] and "band" not in hose["assumed"]
+    assert (upcom["opens"], markets["UPCOM"]["trades_today"]) == ("2009-06-24", False)
+
+
+def test_a_replay_under_the_calendars_rules_takes_those_of_the_journals_day():
+    with Simulator(start="2008-04-10T09:30", instruments=LISTED) as simulator:
+        simulator.place_order("buy", 100, "REE", 16_400)
+        changed = invoke("replay", simulator.data, "--rulebook", "HOSE=hose")
+        early = invoke("replay", simulator.data, "--rulebook", "HNX=upcom")
+    assert "PRICE_ABOVE_CEILING" in changed.stdout
+    assert (early.exit_code, "opened, on 2009-06-24" in early.stderr) == (2, True)
+
+
+def test_certification_follows_the_rules_of_its_day():
+    def steps(name):
+        return invoke("certify", "--rulebook", name, "--list")
+
+    assert steps("hnx").stdout.count("PLO") == steps("hnx-2025").stdout.count("PLO") > 0
+    assert "has no stocks" in steps("derivatives-2025").stderr
