@@ -4,6 +4,8 @@
 
 Each figure is moved a small step, down and then up, in a copy of the rulebooks, and the shipped
 scenarios of that rulebook run until one fails. The exit status is 1 if any change goes unnoticed.
+By default it takes the rulebooks of stocks. Those that follow the calendar are left out: a table
+in tests/config/rulebook_readers/test_eras.py holds their figures.
 """
 
 import logging
@@ -53,7 +55,7 @@ def mutants(name: str) -> Iterator[Mutant]:
     tables = [((key,), value) for key, value in file.items() if isinstance(value, dict)]
     for at, table in [((), file), *tables]:
         if at != ("sources",):
-            lot = load_rulebook(name).rulebook.kinds["stock"].lot
+            lot = next(iter(load_rulebook(name).rulebook.kinds.values())).lot
             for kind, place, values in _figures(table, lot):
                 yield from (Mutant(name, kind, (((*at, *place), value),)) for value in values)
             for key in ("phases", "negotiation"):
@@ -177,12 +179,13 @@ def _passes_unchanged(title: str) -> bool:
 
 
 def main(names: list[str]) -> int:
-    if unknown := set(names) - set(shipped_names()):
-        print(f"{', '.join(unknown)}: choose from {', '.join(shipped_names())}", file=sys.stderr)
+    known = [name for name in shipped_names() if not load_rulebook(name).rulebook.eras]
+    if unknown := set(names) - set(known):
+        print(f"{', '.join(unknown)}: choose from {', '.join(known)}", file=sys.stderr)
         return 2
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
     counts = Counter[str]()
-    for name in names or shipped_names():
+    for name in names or [each for each in known if "stock" in load_rulebook(each).kinds]:
         for mutant in mutants(name):
             outcome, why = verdict(mutant)
             counts[outcome] += 1

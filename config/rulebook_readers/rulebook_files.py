@@ -14,7 +14,7 @@ from ...rules.times import FIRST_YEAR, LAST_YEAR
 from ..errors import ConfigError, shown, suggest
 from ..toml_files import read_toml
 from .rulebook_format import RulebookFile, Source
-from .rulebook_tables import Tables, build, overlay, read_layer
+from .rulebook_tables import Tables, build, marked_assumed, overlay, read_layer
 from .rulebook_words import changes_in_words
 
 SHIPPED = Path(__file__).parents[1] / "rulebooks"
@@ -211,7 +211,10 @@ def _steps(layers: list[tuple[_Step, _Resolved | None]], path: Path) -> tuple[_S
                 under, over = (base.on(start), [own]) if base else (under, [*over, own])
         cause = over[-1] if over[-1].start == start else under
         if cause.start == start:
-            tables = overlay(each.tables for each in (under, *over))
+            inherited = under.tables
+            if assumed := over[0].source.assumed:
+                inherited = marked_assumed(inherited, assumed)
+            tables = overlay((inherited, *(each.tables for each in over)))
             steps.append(_Step(start, tables, cause.title, cause.source))
     return tuple(steps)
 

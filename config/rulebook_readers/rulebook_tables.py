@@ -1,7 +1,7 @@
 """One day's rules: the keys that the files set, laid over each other and checked together."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, get_args
@@ -112,6 +112,15 @@ def overlay(layers: Iterable[Tables]) -> Tables:
         for section, table in layer.items():
             tables.setdefault(section, {}).update(table)
     return tables
+
+
+def marked_assumed(tables: Tables, text: str) -> Tables:
+    """Whatever source each rule has, that it also held on other days is assumed."""
+    source = Source(assumed=text)
+    return {
+        section: {key: replace(written, source=source) for key, written in table.items()}
+        for section, table in tables.items()
+    }
 
 
 def values_of(tables: Tables, *sections: str) -> dict[str, Any]:

@@ -101,6 +101,8 @@ def _actions(
             row.fault(
                 "symbol", f"{symbol} is not in the instruments file; add it, or drop this row"
             )
+        if symbol in listed and listed[symbol].kind == "future":
+            row.fault("symbol", f"{symbol} is a future, which has no actions; drop this row")
         reference = listed[symbol].reference if symbol in listed else None
         action = _action(row, symbol or "", Terms(row, prices, reference), per_cents)
         if action is None:

@@ -163,7 +163,8 @@ def _instrument_line(instrument: Instrument) -> str:
 
 
 def _action_line(action: Action) -> str:
-    values = {key: asdict(action)[key] or None for key in ("amount", "ratio", "price")}
+    keys = ("amount", "ratio", "price", "market", "last_day")
+    values = {key: asdict(action)[key] or None for key in keys}
     if action.per != 1:
         values["ratio"] = f"{action.ratio}/{action.per}"
     words = ["action", quote(to_wire(action.symbol)), str(action.ex_date), action.type]

@@ -1,6 +1,7 @@
 """When the bots act, and on what: at their rate, or more thinly when the clock is racing."""
 
 from collections.abc import Iterator
+from datetime import date
 from random import Random
 
 from ...config.settings import BotSettings
@@ -29,6 +30,7 @@ class Crowd:
         self._desk = Desk(sequencer)
         self._in_session: list[Security] = []
         self._surveyed_until_ns = self._surveyed_count = 0
+        self._era_day, self._is_first_day = date.min, False
         self.due_ns = sequencer.time_ns
 
     def act(self, until_ns: int) -> Iterator[None]:
@@ -39,7 +41,10 @@ class Crowd:
         self.due_ns = exchange.due_ns
         if ahead_ns > DAY_NS:
             self._surveyed_until_ns = 0
-            if ahead_ns // DAY_NS * len(exchange.securities) <= _SKETCHED_TRADES:
+            if (
+                ahead_ns // DAY_NS * len(exchange.securities) <= _SKETCHED_TRADES
+                or self._an_era_begins()
+            ):
                 yield from self._sketch_day(random)
             return
 
@@ -59,6 +64,7 @@ class Crowd:
         """As a phase begins, give each of its books depth, and a price or a crossing order."""
         securities = self._exchange.securities
         self._surveyed_until_ns, self._surveyed_count = self._exchange.due_ns, len(securities)
+        yield from self._deal(random)
         self._in_session = [each for each in securities.values() if each.slot.phase is not None]
         for security in filter(_can_trade, self._in_session):
             phase = security.slot.phase
@@ -84,11 +90,32 @@ class Crowd:
 
     def _sketch_day(self, random: Random) -> Iterator[None]:
         """One trade in each security, at its closing value, so that references still wander."""
+        yield from self._deal(random)
         for security in filter(_can_trade, list(self._exchange.securities.values())):
             if security.last is None and not self._desk.resting(security):
                 value = self._value(security, security.rules.phases[-1].end_s)
                 takers.trade_once(self._desk, security, value, random)
                 yield
+
+    def _deal(self, random: Random) -> Iterator[None]:
+        """One deal a day where there is no order book, and deals make the next reference."""
+        for security in list(self._exchange.securities.values()):
+            if security.rules.next_reference == "deals_average" and not security.traded:
+                takers.deal_once(self._desk, security, self._value(security, self._second), random)
+                yield
+
+    def _an_era_begins(self) -> bool:
+        """Whether today is some market's first trading day under its rules."""
+        exchange = self._exchange
+        if self._era_day != exchange.today:
+            self._era_day, self._is_first_day = exchange.today, False
+            for name, market in exchange.markets.items():
+                rulebook = exchange.setup.markets[name]
+                if market.trades_today and (rulebook.eras or rulebook.opens):
+                    before = rulebook.on(market.calendar.shift(exchange.today, -1))
+                    is_new = before is not market.rulebook or rulebook.opens == exchange.today
+                    self._is_first_day |= is_new
+        return self._is_first_day
 
     @property
     def _second(self) -> int:

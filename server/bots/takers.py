@@ -45,12 +45,11 @@ def trade_once(desk: Desk, security: Security, value: int, random: Random) -> No
 
 
 def deal_once(desk: Desk, security: Security, value: int, random: Random) -> None:
-    """A whole day in one deal, where the reference is the mean of the deals."""
-    if security.rules.next_reference == "deals_average" and not security.traded:
-        worth = round_lots_worth(random.choice(_ORDER_DONG), security)
-        quantity, price = max(worth, security.rules.deal_minimum), security.within_limits(value)
-        if check_deal_terms(quantity, price, security) is None:
-            desk.deal(security, quantity, price)
+    """A whole day in one deal at `value`, if it can be made now."""
+    worth = round_lots_worth(random.choice(_ORDER_DONG), security)
+    quantity, price = max(worth, security.rules.deal_minimum), security.within_limits(value)
+    if check_deal_terms(quantity, price, security) is None:
+        desk.deal(security, quantity, price)
 
 
 def _follow_trend(desk: Desk, security: Security, random: Random) -> None:

@@ -2,11 +2,18 @@
 
 import pytest
 
-from vnxsim.config.errors import ConfigError
 from support.in_process import invoke
 from support.web import Api
+from vnxsim.config.errors import ConfigError
 from vnxsim.conformance.simulator import Simulator
-from vnxsim.core.events import ChangeRefused, Rejected, RulesChanged, Trade
+from vnxsim.core.events import (
+    ChangeRefused,
+    DealExecuted,
+    DealRefused,
+    Rejected,
+    RulesChanged,
+    Trade,
+)
 
 CALENDAR = {"HOSE": "hose", "HNX": "hnx", "UPCOM": "upcom"}
 LISTED = "symbol,market,reference,kind,listing_date\nREE,HOSE,16000,,\nSHS,HNX,15000,,\n"
@@ -84,12 +91,14 @@ def test_one_move_from_2000_to_2027_has_trades_in_every_era_and_replays(rig):
     era = {"HOSE": "first", "HNX": "first", "UPCOM": "first"}
     eras, traded = set(era.items()), set()
     for entry in entries:
-        assert not isinstance(entry, Rejected | ChangeRefused)
+        assert not isinstance(entry, Rejected | ChangeRefused | DealRefused)
         if isinstance(entry, RulesChanged):
             era[entry.market] = entry.day
             eras.add((entry.market, entry.day))
-        elif isinstance(entry, Trade):
-            market = {"REE": "HOSE", "CID": "HNX", "ACE": "UPCOM"}[entry.symbol]
+        elif isinstance(entry, Trade | DealExecuted):
+            market = {"REE": "HOSE", "CID": "HNX", "ACE": "UPCOM"}[
+                getattr(entry, "deal", entry).symbol
+            ]
             traded.add((market, era[market]))
     assert len(eras) == 25 + 15 + 8 and traded == eras
     exchange.close()
