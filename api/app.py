@@ -10,7 +10,7 @@ from ..config.configuration import is_loopback
 from ..server.runtime import Server
 from .archive import Archive
 from .connections import HttpListener
-from .endpoint import Operation, described
+from .endpoint import Operation, described, endpoint
 from .exchange_view import SOURCE, Source
 from .guards import add_security_headers, guard
 from .json_api import LARGEST_BODY, ApiError, errors_as_json
@@ -64,7 +64,7 @@ def _reading_app(source: Source, token: str, listener: socket.socket) -> web.App
     app.add_routes([*page.routes, *reading_routes.routes])
     app.add_routes(
         [
-            web.get("/api/trace", OrderLifeRoute().serve),
+            web.get("/api/trace", endpoint(OrderLifeRoute().trace)),
             web.get("/api/stream", described(stream.serve, _STREAM)),
             web.get("/api/openapi.json", openapi),
         ]

@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 from aiohttp import web
 from msgspec import Meta
@@ -10,14 +10,27 @@ from msgspec import Meta
 from ...audit.trace import Trace, trace
 from ...rules.refusal import quoted
 from ...rules.times import format_time
-from ...server.controls.answers import describe_order
+from ...server.controls.answers import OrderAnswer, describe_order
 from ..exchange_view import SOURCE
-from ..json_api import ApiError, Form, answer, read_query
+from ..json_api import ApiError, Form
 
 
 class _Wanted(Form, frozen=True):
     id: Annotated[str, Meta(min_length=1)]  # an OrderID or a ClOrdID
     session: str | None = None
+
+
+class Happening(TypedDict):
+    time: str
+    kind: str
+    session: str
+    text: str
+
+
+class Life(TypedDict):
+    order: OrderAnswer | None
+    cl_ord_ids: list[str]
+    happenings: list[Happening]
 
 
 class _AbandonedError(Exception):
@@ -30,8 +43,9 @@ class OrderLifeRoute:
     def __init__(self) -> None:
         self._turn = asyncio.Lock()
 
-    async def serve(self, request: web.Request) -> web.Response:
-        wanted, data = read_query(request, _Wanted), request.app[SOURCE].data
+    async def trace(self, request: web.Request, query: _Wanted) -> list[Life]:
+        """The life of each order that has had that OrderID or ClOrdID."""
+        wanted, data = query, request.app[SOURCE].data
         abandoned = threading.Event()
 
         def check(_: int) -> None:
@@ -45,13 +59,13 @@ class OrderLifeRoute:
             abandoned.set()  # or a stop would wait for the thread to reach the journal's end
         if not found:
             raise ApiError(404, f"no order has the OrderID or ClOrdID {quoted(wanted.id)}")
-        return answer([_describe(each) for each in found])
+        return [_describe(each) for each in found]
 
 
-def _describe(life: Trace) -> dict[str, object]:
-    happenings = [
+def _describe(life: Trace) -> Life:
+    happenings: list[Happening] = [
         {"time": format_time(h.time_ns), "kind": h.kind, "session": h.session, "text": h.text}
         for h in life.happenings
     ]
-    order = life.order and describe_order(life.order)
+    order = describe_order(life.order) if life.order else None
     return {"order": order, "cl_ord_ids": life.names, "happenings": happenings}
