@@ -67,10 +67,12 @@ class Frames:
     def _instrument(self, view: ExchangeView, security: Security, *, has_history: bool) -> Frame:
         symbol = security.symbol
         parts: Frame = {
-            "instrument": describe_instrument(security)
-            | quotes.describe_terms(security)
-            | quotes.describe_book(security, _LADDER_LEVELS)
-            | quotes.describe_other_books(security, _BOARD_LEVELS),
+            "instrument": {
+                **describe_instrument(security),
+                **quotes.describe_terms(security),
+                **quotes.describe_book(security, _LADDER_LEVELS),
+                **quotes.describe_other_books(security, _BOARD_LEVELS),
+            },
             "orders": quotes.describe_orders(view.exchange, CONSOLE_SESSION, symbol),
         }
         tape = view.history.tape(symbol)
@@ -81,7 +83,7 @@ class Frames:
     def _changed_rows(self, view: ExchangeView, watch: Watch) -> list[Frame]:
         securities, before = view.exchange.securities, self._rows
         self._rows = {
-            symbol: describe_instrument(each) | quotes.describe_book(each, _BOARD_LEVELS)
+            symbol: {**describe_instrument(each), **quotes.describe_book(each, _BOARD_LEVELS)}
             for symbol in watch.symbols
             if (each := securities.get(symbol)) is not None
         }

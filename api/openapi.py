@@ -48,7 +48,7 @@ def describe_routes(routes: Iterable[web.AbstractRoute]) -> _Json:
     paths: dict[str, _Json] = {}
     for method, path, operation in found:
         paths.setdefault(path, {})[method] = _describe(path, operation, taken, components, error)
-    return _with_exact_numbers(
+    return _mended(
         {
             "openapi": "3.1.0",
             "info": {"title": "vnxsim", "version": version("vnxsim")},
@@ -116,15 +116,20 @@ def _given(schema: _Json) -> _Json:
     return schema if not kinds else kinds[0] if len(kinds) == 1 else {"anyOf": kinds}
 
 
-def _with_exact_numbers(part: Any) -> Any:
+def _mended(part: Any) -> Any:
     """msgspec describes a decimal as text, and a pattern in Python's dialect."""
     if isinstance(part, list):
-        return [_with_exact_numbers(each) for each in part]  # pyright: ignore
+        return [_mended(each) for each in part]  # pyright: ignore
     if not isinstance(part, dict):
         return part
     schema: _Json = part  # pyright: ignore
     if schema.get("format") == "decimal":
         return {"type": "number"}
+    if "prefixItems" in schema:  # few of the tools that read OpenAPI know it
+        kinds = [kind for item in schema["prefixItems"] for kind in item.get("anyOf", [item])]
+        unique = [kind for place, kind in enumerate(kinds) if kind not in kinds[:place]]
+        schema = {key: value for key, value in schema.items() if key != "prefixItems"}
+        schema["items"] = {"anyOf": unique}
     if isinstance(pattern := schema.get("pattern"), str):
         schema = schema | {"pattern": pattern.replace(r"\Z", "$").replace(r"\A", "^")}
-    return {key: _with_exact_numbers(value) for key, value in schema.items()}
+    return {key: _mended(value) for key, value in schema.items()}

@@ -71,6 +71,12 @@ class Order:
         return state.code if state else ""
 
     @property
+    def order_id(self) -> str:
+        """The exchange's, by which the operator's controls name it. Empty until it answers."""
+        state = self._now().state
+        return state.order_id if state else ""
+
+    @property
     def cl_ord_id(self) -> str:
         """The latest one that the exchange took."""
         state = self._now().state

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from msgspec import inspect
 from msgspec.structs import FieldInfo
@@ -92,7 +92,7 @@ def _holds_levels(kind: inspect.Type) -> bool:
 def _value(words: Words, name: str, kind: inspect.Type, written: str) -> object:
     """Only its form is checked here. The control checks the rest, which a scenario may expect."""
     if isinstance(kind, inspect.Metadata):
-        names: str = (kind.extra or {}).get("names", "")  # pyright: ignore
+        names = cast("dict[str, str]", kind.extra or {}).get("names")
         return Name(names, written) if names else _value(words, name, kind.type, written)
     if isinstance(kind, inspect.CollectionType):
         items = written.replace(",", " ").split()

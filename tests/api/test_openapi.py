@@ -5,6 +5,7 @@ from random import Random
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis.strategies import one_of
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -112,24 +113,22 @@ def test_each_route_succeeds_with_an_answer_of_its_schema(simulator):
     assert everything - asked == {"GET /api/stream"}
 
 
-@pytest.mark.parametrize("mode", list(schemathesis.GenerationMode))
-def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(simulator, mode):
+def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(simulator):
     api, random = Api(simulator.http_port), Random(1)
     simulator.lay_book("HPG", asks=[(25_000, 100_000)])
     simulator.place_order("buy", 100, "HPG", 25_000)
     for operation in (each.ok() for each in schema_of(api.port).get_all_operations()):
-        if not (operation.path_parameters or operation.query or operation.body):
-            continue
+        modes = (operation.as_strategy(generation_mode=m) for m in schemathesis.GenerationMode)
 
         @settings(
-            max_examples=6,
+            max_examples=4,
             derandomize=True,
             deadline=None,
             database=None,
             phases=[Phase.generate],
             suppress_health_check=list(HealthCheck),
         )
-        @given(operation.as_strategy(generation_mode=mode))
+        @given(one_of(*modes))
         def send(case):
             for part in (case.path_parameters, case.body):
                 for key in KNOWN if isinstance(part, dict) else ():
