@@ -13,7 +13,8 @@ def test_the_promises_hold_through_disconnects_torn_writes_and_crashes(first):
     totals = sum((simulate(seed) for seed in range(first, first + SEEDS_PER_TEST)), Counter())
     troubles = ("Crash", "WriteError", "power cut", "a torn last record was set aside")
     assert all(totals[each] for each in (*troubles, "from a snapshot", "disconnected", "trade"))
-    assert all(totals[each] for each in ("forced", "busted", "corrected", "compaction killed"))
+    assert all(totals[each] for each in ("forced", "busted", "corrected"))
+    assert totals["compaction killed"] and totals["came back in a backlog"]
 
 
 def test_a_seed_gives_the_same_run_again():

@@ -8,8 +8,10 @@ import tempfile
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from math import inf
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 from structlog.testing import capture_logs
 
@@ -23,6 +25,7 @@ from vnxsim.journal.compaction import close_last_segment, compact
 from vnxsim.journal.layout import DamageError, DivergenceError, JournalError
 from vnxsim.journal.reader import read_journal
 from vnxsim.rules.refusal import Code, Refusal
+from vnxsim.server.sequencer import Sequencer
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 from .failing_disk import Crash, FailingDisk
@@ -32,6 +35,8 @@ from .random_flow import OPERATOR
 
 _STEPS = 100
 _SECOND_NS = 10**9
+# A turn has no end, as real time would make two runs of a seed differ.
+_TINY_SLICES = {"SLICE_EVENTS": 1, "MOST_AT_ONCE": 0, "TURN_S": inf}
 _INSTRUMENTS = "symbol,market,reference,foreign_room\nHPG,HOSE,25000,1500\n"
 
 
@@ -47,6 +52,7 @@ def _configuration(start, speed, fsync, snapshot_every):
 class _Wire:
     def __init__(self):
         self.in_flight, self.closed = bytearray(), False
+        self.held = None  # what the exchange has read, and must wait for long work
 
     def write(self, data):
         self.in_flight += b"" if self.closed else data
@@ -78,6 +84,7 @@ class Simulation:
         self.sequencer = None
         self.durable = self.attempted = None  # the state after the last batch, and the one after
         self.counts = Counter()
+        self.in_slices = random.random() < 0.5
 
     def run(self):
         """Returns how often each kind of trouble came."""
@@ -90,12 +97,13 @@ class Simulation:
             self._hang_up: 2,
             self._control: 8,
             self._compact: 2,
+            self._cancel_all: 2,
             self._light_fuse: 3,
             self._kill: 0.5,
             self._stop: 0.3,
             self.disk.wait: 4,
         }
-        with capture_logs() as logs:
+        with capture_logs() as logs, patch.multiple(Sequencer.__module__, **_TINY_SLICES):
             try:
                 for action in self.random.choices(list(actions), list(actions.values()), k=_STEPS):
                     self.wall_ns += self.random.randrange(_SECOND_NS // 2)
@@ -115,6 +123,8 @@ class Simulation:
             if self.sequencer is None:
                 self._start()
             action()
+            if self.sequencer is not None and self.sequencer.puts_off:
+                self._work_off()
         except (DamageError, DivergenceError):
             raise
         except (Crash, JournalError) as failure:
@@ -122,14 +132,29 @@ class Simulation:
             self._kill()
 
     def _start(self):
-        self.sequencer, self.acceptor = assemble(
-            self.configuration, self.data, self.disk, lambda: self.wall_ns, built_in_acceptor
-        )
-        state = self._state()
-        assert self.durable is None or state in (self.durable, self.attempted), "it came back wrong"
-        self.durable = self.attempted = state
+        assemble(self.configuration, self.data, self.disk, lambda: self.wall_ns, self._recovered)
+        assert not self.sequencer.exchange.backlog, "a start left work undone"
+        self.sequencer.puts_off = self.in_slices
         if self.tamper:
             self.tamper(self.sequencer)
+
+    def _recovered(self, configuration, sequencer):
+        """Called before a start writes anything, so its own batches are watched too."""
+        self.sequencer, self.acceptor = sequencer, built_in_acceptor(configuration, sequencer)
+        state = self._state() if sequencer.exchange.markets else None
+        assert state in (self.durable, self.attempted), "it came back wrong"
+        self.durable = self.attempted = state
+        self.counts["came back in a backlog"] += bool(sequencer.exchange.backlog)
+        commit = sequencer.commit
+
+        def watched_commit():
+            if sequencer.journal.batch:
+                self.attempted = self._state()
+            commit()
+            self.durable = self.attempted
+
+        sequencer.commit = watched_commit
+        return self.acceptor
 
     def _state(self):
         exchange = self.sequencer.exchange
@@ -146,15 +171,16 @@ class Simulation:
     def _batch(self, work):
         self.sequencer.begin()
         work()
-        self._commit()
-        while self.acceptor.continue_resends():
-            self._commit()
-
-    def _commit(self):
-        if self.sequencer.journal.batch:
-            self.attempted = self._state()
         self.sequencer.commit()
-        self.durable = self.attempted
+        while self.acceptor.continue_resends():
+            self.sequencer.commit()
+
+    def _work_off(self):
+        """Some of what was put off, often with a crash."""
+        while self.sequencer.has_work and self.random.random() < 0.6:
+            if self.random.random() < 0.2:
+                self._light_fuse()
+            self._batch(self.sequencer.work_off)
 
     def _kill(self):
         self.counts["kill"] += 1
@@ -174,9 +200,7 @@ class Simulation:
 
     def _stop(self):
         self._batch(lambda: self.acceptor.log_out_all("the exchange is shutting down"))
-        self.attempted = self._state()
         self.sequencer.finish()
-        self.durable = self.attempted
         self.sequencer.journal.close()
         if self.random.random() < 0.5:
             close_last_segment(self.data, self.disk)
@@ -219,7 +243,11 @@ class Simulation:
                     wire = _Wire()
                     self.links[client] = (wire, self.acceptor.connect(wire, "127.0.0.1:1"))
                     client.start()
-                self.links[client][1].receive(self._some_of(client.unsent))
+                wire, connection = self.links[client]
+                if wire.held is None:
+                    wire.held = connection.receive_in_steps(self._some_of(client.unsent))
+                if not any(wire.held):
+                    wire.held = None
 
         self._batch(arrive)
         for client, (wire, _) in list(self.links.items()):
@@ -252,6 +280,10 @@ class Simulation:
             command = AnswerDeal(name, max(exchange.negotiation.deals), True, buyer)
         self._batch(lambda: self.sequencer.submit(command))
 
+    def _cancel_all(self):
+        command = commands.CancelAll(self.random.choice(self.clients).comp_id)
+        self._batch(lambda: self.sequencer.submit(command))
+
     def _control(self):
         exchange, random = self.sequencer.exchange, self.random
         resting = [order.order_id for order in exchange.securities["HPG"].live_orders()]
@@ -272,7 +304,10 @@ class Simulation:
 
     def _quieten(self):
         def is_busy(client):
-            return not client.logged_on or client.unsent or self.links[client][0].in_flight
+            if not client.logged_on or client.unsent:
+                return True
+            wire, _ = self.links[client]
+            return wire.in_flight or wire.held
 
         for _ in range(200):
             self._carry()
@@ -282,6 +317,8 @@ class Simulation:
 
     def _settle(self):
         """With no more trouble, the clients catch up and then ask for everything again."""
+        self.sequencer.puts_off = False
+        self._batch(self.sequencer.settle)
         self._quieten()
         for client in self.clients:
             client.ask_for_everything()
