@@ -25,6 +25,8 @@ class Board:
         self.depth, self.entries, self.traded = depth, {}, 0
 
     def take(self, message):
+        if message[35] == "W":
+            self.entries = {}
         for entry in entries(message):
             kind, action = entry[269], entry.get(279, "0")
             if kind == "2":
