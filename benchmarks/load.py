@@ -30,7 +30,7 @@ class Session:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=_PATIENCE_S)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._comp_id, self._next_out = comp_id(number), 1
-        self.socket.sendall(self.message("A", "98=0|108=3600|", _now()))
+        self.socket.sendall(self.message("A", "98=0|108=3600|", utc_now()))
         if b"\x0135=A\x01" not in (answer := self.read_message()):
             raise WrongAnswerError(f"the Logon was answered with {answer!r}")
 
@@ -61,18 +61,18 @@ class Session:
 
 class Load:
     def __init__(self, port: int, sessions: int = 10) -> None:
-        self._sessions = [Session(port, number) for number in range(sessions)]
+        self.sessions = [Session(port, number) for number in range(sessions)]
 
     def close(self) -> None:
-        for session in self._sessions:
+        for session in self.sessions:
             session.socket.close()
 
     def send(self, flow: Flow, trades: int = 0) -> float:
         """Send as fast as the venue reads. Returns the seconds until the last request's answer."""
-        now = _now()
-        streams = [bytearray() for _ in self._sessions]
+        now = utc_now()
+        streams = [bytearray() for _ in self.sessions]
         for request in flow:
-            streams[request.session] += self._sessions[request.session].request(request, now)
+            streams[request.session] += self.sessions[request.session].request(request, now)
         elapsed_s, answers = self._exchange(streams)
         # A fill can follow its session's last request, if another session caused it.
         _check(flow, trades, answers + self._exchange()[1])
@@ -80,7 +80,7 @@ class Load:
 
     def round_trips(self, flow: Flow) -> list[float]:
         """The seconds from each request to its report, with one request in flight."""
-        session, now = self._sessions[0], _now()
+        session, now = self.sessions[0], utc_now()
         session.socket.settimeout(None)
         times_s: list[float] = []
         answers: list[bytes] = []
@@ -103,21 +103,25 @@ class Load:
         parts.append(self._exchange()[1])
         return time.perf_counter() - started, Counter(_EXEC_TYPE.findall(b"".join(parts)))
 
+    def drain(self) -> bytes:
+        """All that the venue has to say so far."""
+        return self._exchange()[1]
+
     def _exchange(self, streams: list[bytearray] | None = None) -> tuple[float, bytes]:
         """Write each stream and a TestRequest behind it, and read until all are answered."""
-        now, mark = _now(), f"mark-{time.monotonic_ns()}"
+        now, mark = utc_now(), f"mark-{time.monotonic_ns()}"
         wanted = f"\x01112={mark}\x01".encode()
         unsent: dict[Session, memoryview] = {}
         received: dict[Session, list[bytes]] = {}
         with closing(selectors.DefaultSelector()) as selector:
-            for index, session in enumerate(self._sessions):
+            for index, session in enumerate(self.sessions):
                 stream = streams[index] if streams else b""
                 unsent[session] = memoryview(stream + session.message("1", f"112={mark}|", now))
                 received[session] = [b""]
                 session.socket.setblocking(False)
                 both = selectors.EVENT_READ | selectors.EVENT_WRITE
                 selector.register(session.socket, both, session)
-            waiting = set(self._sessions)
+            waiting = set(self.sessions)
             started = time.perf_counter()
             while waiting:
                 if not (ready := selector.select(_PATIENCE_S)):
@@ -138,7 +142,7 @@ class Load:
         return elapsed_s, b"".join(part for parts in received.values() for part in parts)
 
 
-def _now() -> str:
+def utc_now() -> str:
     return time.strftime("%Y%m%d-%H:%M:%S.000", time.gmtime())
 
 

@@ -9,6 +9,7 @@ import layers
 from flows import Flow
 from history import history
 from load import WrongAnswerError
+from stalls import stalls
 from venues import OPENING_AUCTION, TRADING_DAYS, Venue, baseline, command_s, vnxsim
 
 Figures = Iterator[tuple[str, float]]
@@ -128,5 +129,6 @@ MEASURES = (
     auction,
     days,
     history,
+    stalls,
     start_up,
 )

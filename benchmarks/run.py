@@ -9,6 +9,7 @@ from operator import truediv
 from statistics import median
 from typing import NamedTuple
 
+import stalls
 from measures import MEASURES
 
 
@@ -73,6 +74,11 @@ TARGETS = (
         "auction of 10,000 orders, ms",
         12,
         10,
+    ),
+    *(
+        Target(f"Longest wait: {case}, {layout}, ms", stalls.figure(case, layout), None, 250, 50)
+        for case in stalls.CASES
+        for layout in stalls.LAYOUTS
     ),
     Target("200 sessions over 10", "resting, 200 sessions, /s", _RESTING, 0.7, 0.9),
     Target(

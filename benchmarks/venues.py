@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -82,10 +82,16 @@ def write_config(
 
 @contextmanager
 def vnxsim(
-    *, sessions: int = 10, fsync: bool = False, engine: str = "asyncio", start: str = CONTINUOUS
+    *,
+    sessions: int = 10,
+    fsync: bool = False,
+    engine: str = "asyncio",
+    start: str = CONTINUOUS,
+    edit: Callable[[str], str] = str,
 ) -> Generator[Venue]:
     with scratch_folder() as folder, (folder / "log").open("wb") as log:
         config = write_config(folder, sessions=sessions, fsync=fsync, engine=engine, start=start)
+        config.write_text(edit(config.read_text()))
         data, ready = folder / "data", folder / "data" / "ready.json"
         command = [*VNXSIM, "serve", "--config", config, "--data", data]
         with _killed(subprocess.Popen(command, stdout=log, stderr=log)) as process:
