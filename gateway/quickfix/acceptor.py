@@ -16,6 +16,7 @@ from ..wire.parser import Parser
 from ..wire.problems import Problem
 from ..wire.versions import LOGON, LOGOUT, REJECT, RESEND_REQUEST, SEQUENCE_RESET, SESSION_TYPES
 from .binding import Engine, make_engines
+from .stock_form import stock_form
 
 _NEEDS_TIMERS_STOPPED = ("delay", "silence")
 _NOTHING: tuple[int, Message | None, Problem | None] = (0, None, None)
@@ -132,7 +133,7 @@ class QuickFixConversation(Conversation):
         if is_logout:
             self._why_ending = "the client logged out"
         self._latest = number, message, problem
-        if not self._engine.receive(raw):
+        if not self._engine.receive(stock_form(self.session, raw, message)):
             store.note("garbled", "QuickFIX cannot read it; check the lengths of its data fields")
         # QuickFIX counts a Logout even beyond a gap, which would pass over a lost order.
         if not is_logout or number == store.next_in:

@@ -10,6 +10,7 @@ from ...core.book import Book
 from ...core.commands import Execution
 from ...core.security import Security
 from ...journal.text import readable
+from ...rules.accounts import OPERATOR_SESSION
 from ...rules.instrument import Action
 from ...rules.instrument_checks import action_key
 from ...rules.order import Board, Order, OrderStatus, OrderType, Side
@@ -20,7 +21,7 @@ Answer = dict[str, object]
 ShownPrice = int | Decimal
 TradeStatus = Literal["done", "corrected", "busted"]
 # Each has a space, which no FIX session's CompID can have.
-CONSOLE_SESSION = "web console"  # the ticket's orders and the operator's deals
+CONSOLE_SESSION = OPERATOR_SESSION  # the ticket's orders and the operator's deals
 BOOK_SESSION = "laid book"
 FILLS_SESSION = "forced fills"
 OPERATORS_ACCOUNT = "999P000001"

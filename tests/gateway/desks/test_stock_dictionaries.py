@@ -14,6 +14,7 @@ from importlib.util import find_spec
 import pytest
 
 from support import fix, requests
+from support.derivatives import FRONT, add_derivatives
 from support.files import ROOT
 from support.requests import TIME, VERSIONS, cancel, market_data, replace
 from vnxsim.core import commands
@@ -23,17 +24,17 @@ from vnxsim.rules.refusal import Code, Refusal
 
 pytestmark = pytest.mark.skipif(not find_spec("quickfix"), reason="needs the quickfix extra")
 
-INSTRUMENTS = """symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity
-HPG,HOSE,25000,stock,Hòa Phát,900000,,,,
-E1VFVN30,HOSE,22000,etf,,,,,,
-FUCVREIT,HOSE,6000,fund,,,,,,
-BOND1,HOSE,100000,bond,,,,,,
-CHPG2601,HOSE,1500,warrant,,,HPG,4,23000,2026-12-24
-SHS,HNX,15000,stock,,,,,,
+INSTRUMENTS = """symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity,isin
+HPG,HOSE,25000,stock,Hòa Phát,900000,,,,,VN000000HPG4
+E1VFVN30,HOSE,22000,etf,,,,,,,
+FUCVREIT,HOSE,6000,fund,,,,,,,
+BOND1,HOSE,100000,bond,,,,,,,
+CHPG2601,HOSE,1500,warrant,,,HPG,4,23000,2026-12-24,
+SHS,HNX,15000,stock,,,,,,,
 """
 SESSION_TYPES = {"0", "1", "2", "3", "4", "5", "A"}
 APPLICATION_TYPES = {"8", "9", "j", "W", "X", "Y", "d", "f", "h", "B"}
-FROM_FIX_44 = {"r", "y", "AE", "AR", "6"}
+FROM_FIX_44 = {"r", "y", "AE", "AQ", "AR", "6"}
 # A message, and the tag for which a stock dictionary refuses it.
 FAULTS = [
     ("f", "55=HPG|326=99|", 326),
@@ -142,12 +143,13 @@ class Bridge:
 
 
 @pytest.fixture
-def bridge_on(rig, tmp_path):
+def bridge_on(rig, tmp_path, monkeypatch):
+    add_derivatives(monkeypatch)
     with ExitStack() as stack:
 
         def connect(version):
             sessions = {
-                "BROKER1": f'news = true\nversion = "{version}"',
+                "BROKER1": f'news = true\npending_reports = true\nversion = "{version}"',
                 "BROKER2": "",
                 "COPY": f'version = "{version}"\nrole = "drop-copy"\nrate_limit = 5',
             }
@@ -226,6 +228,36 @@ def use_what_fix_44_added(bridge):
     other.send("6", "23=a4|28=C|26=a3|55=HPG|54=2|27=L")
 
 
+def trade_a_future(bridge, version):
+    types = requests.ENTRY_TYPES[version] + ("36" if version == "FIX.4.2" else "36C")
+    bridge.send("V", market_data("future", types, (FRONT, "VN30")))
+    bridge.send("e", f"324=future|55={FRONT}|263=1")
+    bridge.send("c", "320=all|321=3" + ("" if version == "FIX.4.2" else "|263=1"))
+    bridge.order("long", FRONT, "40=2|44=1921.8", quantity=3)
+    bridge.order("short", FRONT, "40=2|44=1921.8", side=2, quantity=2)
+
+
+def undergo_the_testers_controls(bridge, version):
+    rig = bridge.rig
+    bridge.order("isin", "[N/A]|48=VN000000HPG4|22=4", "40=2|44=24000", quantity=300)
+    order_id = rig.exchange.blotter.find("BROKER1", "isin").order_id
+    rig.submit(commands.ForceFill(order_id, commands.Party("the operator", "A"), 100))
+    rig.submit(commands.ForceCancel(order_id))
+    for trade in rig.exchange.blotter.trades:
+        rig.submit(commands.CorrectTrade(trade.trade_id, trade.price - 100))
+        if trade.trade_id % 2:
+            rig.submit(commands.BustTrade(trade.trade_id))
+    if version != "FIX.4.2":
+        deal = next(each for each in rig.exchange.blotter.trades if each.board == "negotiated")
+        rig.submit(commands.BustTrade(deal.trade_id))
+        bridge.send("AD", "568=refused|569=2")
+        for name in bridge.NAMES:
+            assert len(bridge.send("AD", "568=trades|569=0", name)) > 5
+    for command in (commands.HaltMarket("HNX", True), commands.HaltMarket("HNX", False)):
+        rig.submit(command)
+    rig.submit(commands.SetRoom("HPG", None))
+
+
 def refuse_with_every_code(bridge, version):
     party = commands.Party("BROKER1", "A")
     for code in Code:
@@ -263,6 +295,8 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     trade(bridge, version)
     if version != "FIX.4.2":
         use_what_fix_44_added(bridge)
+    trade_a_future(bridge, version)
+    undergo_the_testers_controls(bridge, version)
     break_the_sessions_rules(bridge)
     bridge.recover("forget", 1)
     refuse_with_every_code(bridge, version)
@@ -274,6 +308,8 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     dividend = Action("HPG", date(2026, 12, 22), "cash_dividend", Decimal(1000))
     bridge.rig.submit(commands.AddAction(dividend))
     bridge.rig.move_clock("2026-12-24T09:00:00")
+    bridge.probe()
+    assert bridge.order("roll", "41I1H1000", "40=2|44=1000.1")[1].has("150=0|44=1000.1")
     bridge.probe()
     assert [message for message in bridge.theirs if message[35] in "3j"] == []
 
@@ -294,7 +330,8 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     )
     for name in Bridge.NAMES:
         exec_types = {m[150] for m in ours if m[35] == "8" and m[56] == name}
-        assert exec_types == set("012458CD" if is_42 else "0458CDFI")
+        assert exec_types == set("0124568ACDE" if is_42 else "04568ACDEFGHI")
+        assert {m.get(20) for m in ours if m[35] == "8"} == (set("0123") if is_42 else {None})
     for msg_type in ("8", "9") if is_42 else ("8", "9", "r", "AR"):
         assert set(Code) <= {m.get(58, "").split(":")[0] for m in ours if m[35] == msg_type}
     assert any(m.get(58, "").startswith("RATE_LIMIT") for m in ours if m[35] == "j")
