@@ -25,6 +25,7 @@ _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
 _UNSUPPORTED_TYPE = Refusal(
     Code.UNSUPPORTED_REQUEST, "send TradeRequestType(569) 0 or 1; every trade here is matched"
 )
+_SEARCHED_IN_A_TURN = 20  # trades, which cost about as much as one report
 _SIDES: tuple[Side, ...] = ("buy", "sell")
 
 
@@ -60,30 +61,31 @@ class TradeListDesk(Desk):
         elif is_narrowed and symbol not in self._venue.exchange.securities:
             self.refuse(peer, request, dialect.unknown_symbol(symbol))
         else:
-            parts = self._parts(peer, symbol if is_narrowed else None, dialect.read_side(request))
-            self._answer(peer, request, list(parts))
+            answer = _Answer(self._venue, self._out, peer, request)
+            self._venue.spread(peer.profile.comp_id, answer.send(symbol if is_narrowed else None))
 
-    def _parts(self, peer: Peer, symbol: str | None, wanted_side: str) -> Iterator[_Part]:
-        readers = self._out.readers.items()
-        owners = {owner for owner, each in readers if any(reader is peer for reader, _ in each)}
-        for trade in self._venue.exchange.blotter.trades:
-            sides: dict[str, list[Side]] = {}
-            for side in _SIDES if symbol in (None, trade.symbol) else ():
-                if wanted_side in ("", side) and (owner := self._owner(trade, side)) in owners:
-                    sides.setdefault(owner, []).append(side)
-            yield from (_Part(trade, *each) for each in sides.items())
 
-    def _owner(self, trade: Execution, side: Side) -> str:
-        if trade.board == "negotiated":
-            return party_on(self._venue.exchange.negotiation.deals[trade.buy_id], side).session
-        return self._order(trade, side).session
+class _Answer:
+    """It is sent in turns, so it holds on to its own day in case midnight comes first."""
 
-    def _order(self, trade: Execution, side: Side) -> Order:
-        order = self._venue.exchange.blotter.by_id(trade.buy_id if side == "buy" else trade.sell_id)
-        assert order is not None
-        return order
+    def __init__(self, venue: Venue, dispatch: Dispatch, peer: Peer, request: Message) -> None:
+        self._venue, self._peers, self._peer, self._request = venue, dispatch.peers, peer, request
+        exchange = venue.exchange
+        self._blotter, self._deals = exchange.blotter, exchange.negotiation.deals
+        self._day = exchange.today
+        self._owners = {
+            owner
+            for owner, readers in dispatch.readers.items()
+            if any(reader is peer for reader, _ in readers)
+        }
 
-    def _answer(self, peer: Peer, request: Message, parts: list[_Part]) -> None:
+    def send(self, symbol: str | None) -> Iterator[None]:
+        peer, request, parts = self._peer, self._request, list[_Part]()
+        for count, trade in enumerate(self._blotter.trades.copy(), 1):
+            if symbol in (None, trade.symbol):
+                parts += self._parts_in(trade)
+            if not count % _SEARCHED_IN_A_TURN:
+                yield
         total = {tag.TOT_NUM_TRADE_REPORTS: len(parts)}
         status = _ACCEPTED if parts else _COMPLETED
         result = {tag.TRADE_REQUEST_RESULT: _SUCCESSFUL, tag.TRADE_REQUEST_STATUS: status}
@@ -97,12 +99,30 @@ class TradeListDesk(Desk):
                 tag.COPY_MSG_INDICATOR: None if part.owner == peer.profile.comp_id else "Y",
             }
             send(peer, TRADE_CAPTURE_REPORT, fields, reply_route_for(peer, request, part.owner))
+            yield
+
+    def _parts_in(self, trade: Execution) -> list[_Part]:
+        wanted, sides = dialect.read_side(self._request), dict[str, list[Side]]()
+        for side in _SIDES:
+            if wanted in ("", side) and (owner := self._owner(trade, side)) in self._owners:
+                sides.setdefault(owner, []).append(side)
+        return [_Part(trade, *each) for each in sides.items()]
+
+    def _owner(self, trade: Execution, side: Side) -> str:
+        if trade.board == "negotiated":
+            return party_on(self._deals[trade.buy_id], side).session
+        return self._order(trade, side).session
+
+    def _order(self, trade: Execution, side: Side) -> Order:
+        order = self._blotter.by_id(trade.buy_id if side == "buy" else trade.sell_id)
+        assert order is not None
+        return order
 
     def _describe(self, part: _Part) -> Fields:
         exchange, trade, side = self._venue.exchange, part.trade, part.sides[0]
         security = exchange.securities[trade.symbol]
         if trade.board == "negotiated":
-            terms = deal_terms(exchange.negotiation.deals[trade.buy_id], side, self._out.peers)
+            terms = deal_terms(self._deals[trade.buy_id], side, self._peers)
         else:
             terms = {
                 tag.LAST_QTY: trade.quantity,
@@ -114,7 +134,7 @@ class TradeListDesk(Desk):
             # An earlier release gave its fills other ids.
             tag.EXEC_ID: None if trade.inherited else dialect.fill_id(trade.trade_id, side),
             tag.PREVIOUSLY_REPORTED: "Y",
-            tag.TRADE_DATE: dialect.local_date(exchange.today),
+            tag.TRADE_DATE: dialect.local_date(self._day),
             tag.TRANSACT_TIME: timestamp(trade.time_ns),
             **outcome(trade.trade_id, trade.status),
             **names_of(security),

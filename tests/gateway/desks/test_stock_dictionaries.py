@@ -24,7 +24,8 @@ from vnxsim.rules.refusal import Code, Refusal
 
 pytestmark = pytest.mark.skipif(not find_spec("quickfix"), reason="needs the quickfix extra")
 
-INSTRUMENTS = """symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity,isin
+INSTRUMENTS = """\
+symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity,isin
 HPG,HOSE,25000,stock,Hòa Phát,900000,,,,,VN000000HPG4
 E1VFVN30,HOSE,22000,etf,,,,,,,
 FUCVREIT,HOSE,6000,fund,,,,,,,
@@ -309,7 +310,7 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     bridge.rig.submit(commands.AddAction(dividend))
     bridge.rig.move_clock("2026-12-24T09:00:00")
     bridge.probe()
-    assert bridge.order("roll", "41I1H1000", "40=2|44=1000.1")[1].has("150=0|44=1000.1")
+    assert bridge.order("roll", "41I1H1000", "40=2|44=920.1")[1].has("150=0|44=920.1")
     bridge.probe()
     assert [message for message in bridge.theirs if message[35] in "3j"] == []
 
