@@ -7,11 +7,15 @@ amiss, one process replays the whole journal, and its answer is the one given.
 import multiprocessing
 import os
 import signal
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from threading import Thread
+from typing import NamedTuple
 
 from ..journal import layout, snapshots
 from ..journal.layout import JournalError
@@ -20,6 +24,12 @@ from ..journal.segment_files import journal_bytes
 from .replay import Replayed, replay, replay_part
 
 _LEAST_BYTES = 32 * 1024 * 1024  # of a journal that repays the start of other processes
+
+
+class _Checked(NamedTuple):
+    events: int
+    snapshots: int
+    size: int  # in bytes of the journal
 
 
 def replay_on_all_cores(
@@ -40,34 +50,48 @@ def replay_in_parts(
     kept, starts = snapshots.all_by_record(data), [None, *_openings(data, until_ns)]
     if len(starts) == 1:
         return None
-    try:
-        spawn = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(min(cores, len(starts) - 1), spawn, _end_with_parent)
-    except (OSError, NotImplementedError):  # a system with no semaphores
-        return None
-    read = 0
+    waiting, done = deque(pairwise(starts)), list[_Checked]()
 
-    def own_progress(done: int) -> None:
-        nonlocal read
-        read = done
+    def own_progress(read: int) -> None:
         if progress is not None:
-            progress(done)
+            progress(read + sum(part.size for part in done))
 
+    def work(check: Callable[[Path | None, Path | None], _Checked]) -> None:
+        """Each core takes the next part as it becomes free."""
+        try:
+            with suppress(IndexError):
+                while True:
+                    done.append(check(*waiting.popleft()))
+        finally:
+            waiting.clear()
+
+    others, spawn = min(max(cores - 1, 1), len(waiting)), multiprocessing.get_context("spawn")
     try:
-        parts = [pool.submit(_check, data, kept, *ends) for ends in pairwise(starts)]
-        # The last part is run here, as its exchange is the result.
-        whole = replay_part(data, kept, starts[-1], None, until_ns, own_progress)
-        for part in as_completed(parts):
-            events, compared, size = part.result()
-            whole = replace(
-                whole, events=whole.events + events, snapshots=whole.snapshots + compared
-            )
-            own_progress(read + size)
-    except (JournalError, snapshots.SnapshotError, BrokenExecutor, OSError):
+        with (
+            ProcessPoolExecutor(others, spawn, _end_with_parent) as pool,
+            ThreadPoolExecutor(others) as threads,
+        ):
+
+            def elsewhere(start: Path | None, stop: Path | None) -> _Checked:
+                return pool.submit(_check, data, kept, start, stop).result()
+
+            workers = [threads.submit(work, elsewhere) for _ in range(others)]
+            try:
+                # The last part is run here, as its exchange is the result.
+                last, checked = _run(data, kept, starts[-1], None, until_ns, own_progress)
+                done.append(checked)
+                work(lambda start, stop: _run(data, kept, start, stop, None, own_progress)[1])
+            finally:
+                waiting.clear()
+            for worker in workers:
+                worker.result()
+    # A system with no semaphores has no pool.
+    except (JournalError, snapshots.SnapshotError, BrokenExecutor, OSError, NotImplementedError):
         return None
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return whole
+    if len(done) != len(starts):
+        return None
+    events, compared, _ = map(sum, zip(*done, strict=True))
+    return replace(last, events=events, snapshots=compared)
 
 
 def _openings(data: Path, until_ns: int | None) -> list[Path]:
@@ -84,16 +108,28 @@ def _openings(data: Path, until_ns: int | None) -> list[Path]:
 
 def _check(
     data: Path, kept: dict[int, list[Path]], start: Path | None, stop: Path | None
-) -> tuple[int, int, int]:
-    """The part's events, snapshots and bytes."""
+) -> _Checked:
+    return _run(data, kept, start, stop, None, None)[1]
+
+
+def _run(
+    data: Path,
+    kept: dict[int, list[Path]],
+    start: Path | None,
+    stop: Path | None,
+    until_ns: int | None,
+    progress: Progress | None,
+) -> tuple[Replayed, _Checked]:
     size = 0
 
-    def note(done: int) -> None:
+    def note(read: int) -> None:
         nonlocal size
-        size = done
+        size = read
+        if progress is not None:
+            progress(read)
 
-    part = replay_part(data, kept, start, stop, None, note)
-    return part.events, part.snapshots, size
+    part = replay_part(data, kept, start, stop, until_ns, note)
+    return part, _Checked(part.events, part.snapshots, size)
 
 
 def _end_with_parent() -> None:
