@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...audit.deal_trace import DealTrace, trace_deals
 from ...audit.narration import deal_terms, terms
-from ...audit.replay_parts import replay_on_all_cores
 from ...audit.trace import Trace, trace
 from ...audit.verify import verify
 from ...audit.what_if import WhatIf
@@ -63,6 +62,8 @@ def report_replay(data: Path, until: str | None, rulebooks: list[str]) -> None:
         if others:
             exchange, summary = _tell_changes(WhatIf(data, others, until_ns, progress))
         else:
+            from ...audit.replay_parts import replay_on_all_cores
+
             done = replay_on_all_cores(data, until_ns, progress)
             exchange = done.exchange
             summary = (

@@ -12,8 +12,9 @@ from pathlib import Path
 from threading import Thread
 
 from ...log import log
-from ..layout import Position
-from .lookup import update
+from ..layout import Position, segments
+from ..segment_files import plain_size
+from .lookup import BLOCK_BYTES, update
 
 _STARTS_AT_BYTES = 4 * 1024 * 1024  # less is read in no time, and is not worth a process
 _PAUSE_S = 0.25
@@ -68,8 +69,11 @@ def _follow(data: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     exchange = Thread(target=os.read, args=(0, 1), daemon=True)
     exchange.start()
+    seen = None
     while exchange.is_alive():
-        update(data)
+        last = segments(data)[-1]
+        if seen != (seen := (last, plain_size(data, last) // BLOCK_BYTES)):
+            update(data)
         exchange.join(_PAUSE_S)
     update(data)
 

@@ -25,7 +25,7 @@ from .file import Block, IndexFile, UnsoundError, hash_of, opened
 T = TypeVar("T")
 
 BLOCK_BYTES = 256 * 1024
-_FEWEST_BLOCKS = 4  # that are worth a write, so a short journal gets no file
+_FEWEST_BLOCKS = 4  # that are worth a file
 _NAMING_FIELDS = [re.compile(rb"\x01%d=([^\x01]*)" % tag) for tag in (11, 37)]  # ClOrdID, OrderID
 
 
@@ -119,7 +119,7 @@ def _catch_up(data: Path, progress: Progress | None) -> None:
         with opened(path) as index:
             last, room = _last_block(data, index), index.room()
         blocks = _blocks_after(last, Scanner(data, last.end, progress), room)
-        if len(blocks) < min(room, _FEWEST_BLOCKS):
+        if len(blocks) < (_FEWEST_BLOCKS if last.end == START else 1):
             return
         with opened(path, to_write=True) as index:
             if index.block(index.count - 1) == last:
