@@ -50,8 +50,11 @@ def import_initiator(path: Path, now: datetime) -> Imported:
         sender, target = (_comp_id(section, key) for key in ("SenderCompID", "TargetCompID"))
         version, notes = _version(section), list[str]()
         obstacle = None
-        if (section.get("ConnectionType") or "initiator").lower() != "initiator":
-            obstacle = "its ConnectionType is not initiator"
+        kind = (section.get("ConnectionType") or "initiator").lower()
+        if kind not in ("initiator", "acceptor"):
+            section.refuse("ConnectionType", "must be initiator, with nothing else on its line")
+        if kind == "acceptor":
+            obstacle = "it is an acceptor"
         elif version is None:
             obstacle = "the exchange speaks FIX.4.2, FIX.4.4, and FIXT.1.1 with FIX.5.0SP2"
         elif comp_id not in ("", target):

@@ -2,45 +2,16 @@
 
 import re
 import shutil
-import subprocess
-import sys
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
+from support.example_client import Example
 from support.files import ROOT, write_config
 from support.installing import Installation
-from support.process import Process, vnxsim, wait_for
-
-
-class Example:
-    def __init__(self, settings):
-        self._output, self._lines_read = settings.with_name("output.txt"), 0
-        command = [sys.executable, ROOT / "examples" / "quickfix_client.py", settings]
-        with self._output.open("wb") as output:
-            self.process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=output, cwd=settings.parent
-            )
-
-    def type(self, line, *expected):
-        self.process.stdin.write(f"{line}\n".encode())
-        self.process.stdin.flush()
-        return self.prints(*expected)
-
-    def prints(self, *expected):
-        """Its next lines start like these, but for their ClOrdIDs. Returns the first ClOrdID."""
-
-        def unread():
-            return self._output.read_text(encoding="utf-8").split("\n")[self._lines_read : -1]
-
-        wait_for(lambda: len(unread()) >= len(expected), f"the client to print {expected}")
-        lines = unread()[: len(expected)]
-        self._lines_read += len(lines)
-        for line, start in zip(lines, expected, strict=True):
-            assert re.sub(r" id=\w+ symbol=HPG", "", line).startswith(start), lines
-        return lines[0].partition("id=")[2].partition(" ")[0]
+from support.process import Process, vnxsim
 
 
 @pytest.fixture(scope="module", params=["wheel", "git"])

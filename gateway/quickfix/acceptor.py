@@ -1,24 +1,22 @@
-"""The acceptor in which QuickFIX validates, counts, times and writes the messages."""
+"""The acceptor in which QuickFIX validates and counts the messages, and answers the session's."""
 
 from collections.abc import Callable
 
 from ..sessions.acceptor import Acceptor
 from ..sessions.conversation import NO_NUMBER, Conversation, number_of
-from ..sessions.faults import Fault, FaultError
 from ..sessions.outbox import Outbox
 from ..sessions.passwords import Passwords
 from ..sessions.protocols import Profile, Receiver, Store
 from ..sessions.real_time import RealTime
 from ..sessions.session import Session
 from ..wire import tags as tag
-from ..wire.message import Message
+from ..wire.message import Message, encode
 from ..wire.parser import Parser
 from ..wire.problems import Problem
 from ..wire.versions import LOGON, LOGOUT, REJECT, RESEND_REQUEST, SEQUENCE_RESET, SESSION_TYPES
 from .binding import Engine, make_engines
 from .stock_form import stock_form
 
-_NEEDS_TIMERS_STOPPED = ("delay", "silence")
 _NOTHING: tuple[int, Message | None, Problem | None] = (0, None, None)
 
 
@@ -37,25 +35,23 @@ class QuickFixSession(Session):
         self.engine.begin(store.next_in, store.next_out)
         self.on_own_message: Callable[[Message], None] = lambda message: None
         self._parser = Parser(self.dictionary)
-        self._is_ours = False  # the message on its way out, as against one that QuickFIX made
 
     def send(self, msg_type: str, fields: str = "") -> None:
-        self._is_ours = True
-        self.engine.send(self.framed(msg_type, self.store.next_out, fields))
-        self._is_ours = False
+        """The exchange's own messages are whole already, so QuickFIX only counts them."""
+        super().send(msg_type, fields)
+        self.engine.set_next_out(self.store.next_out)
 
     def set_numbers(self, next_in: int, next_out: int) -> None:
         super().set_numbers(next_in, next_out)
         self.engine.set_numbers(next_in, next_out)
 
     def _sending(self, raw: bytes) -> None:
-        if not self._is_ours:
-            own = self._parser.parse(raw).message or Message()
-            if tag.POSS_DUP_FLAG in own:
-                # With no store, QuickFIX fills the whole gap; the journal has what was in it.
-                first, last = max(int(own[tag.MSG_SEQ_NUM]), 1), int(own[tag.NEW_SEQ_NO]) - 1
-                return self.resend(first, last) if first <= last else None
-            self.on_own_message(own)
+        own = self._parser.parse(raw).message or Message()
+        if tag.POSS_DUP_FLAG in own:
+            # With no store, QuickFIX fills the whole gap; the journal has what was in it.
+            first, last = max(int(own[tag.MSG_SEQ_NUM]), 1), int(own[tag.NEW_SEQ_NO]) - 1
+            return self.resend(first, last) if first <= last else None
+        self.on_own_message(own)
         return self._dispatch(self.store.next_out, raw)
 
 
@@ -78,7 +74,12 @@ class QuickFixConversation(Conversation):
     def _answer_logon(self, raw: bytes, logon: Message) -> None:
         self._reset_if_asked(logon)
         self._attach(logon)
-        self._engine.says_test = tag.TEST_MESSAGE_INDICATOR in logon
+        self.heartbeat_s = int(logon[tag.HEART_BT_INT])
+        self._outbox.last_sent_ns = self._time.now_ns  # a tick may come before it is written
+        self._engine.logon_terms = encode(
+            (tag.HEART_BT_INT, self.heartbeat_s),
+            (tag.TEST_MESSAGE_INDICATOR, "Y" if tag.TEST_MESSAGE_INDICATOR in logon else None),
+        )
         self.logon_number = int(logon[tag.MSG_SEQ_NUM])
         self._engine.begin(self._store.next_in, self._store.next_out)
         if self.logon_number > self._store.next_in:
@@ -87,20 +88,15 @@ class QuickFixConversation(Conversation):
         self._release(raw, self.logon_number, logon, None)
 
     def receive(self, raw: bytes, message: Message, problem: Problem | None) -> None:
+        self.last_heard_ns = self._time.now_ns
+        if self._logout is not None and message[tag.MSG_TYPE] not in (LOGOUT, RESEND_REQUEST):
+            return  # its number stays unused, so the client sends it again after its Logon
         if message[tag.MSG_TYPE] != LOGON:
             self._pass_on_or_hold(raw, message, problem)
         elif message.get(tag.RESET_SEQ_NUM_FLAG) != "Y":
             self.log_out("the session is already logged on; to reset it, send 141=Y")
         else:
             self._log_on_again(raw, message, problem)
-
-    def tick(self) -> None:
-        if self._logout is not None:
-            return super().tick()
-        self._engine.tick()
-        if not self._engine.logged_on:
-            return self._on_end("nothing came in time; send heartbeats")
-        return self._watch_gap()
 
     def log_out(self, why: str, *, wait: bool = True) -> None:
         if self._logout is None:
@@ -181,9 +177,3 @@ class QuickFixAcceptor(Acceptor):
             )
             for p in profiles
         }
-
-    def inject_fault(self, comp_id: str, fault: Fault) -> None:
-        if fault.kind in _NEEDS_TIMERS_STOPPED:
-            cause = f"{fault.kind} must stop the session's timers, which QuickFIX cannot do"
-            raise FaultError(f'{cause}; set fix.engine = "asyncio"')
-        super().inject_fault(comp_id, fault)

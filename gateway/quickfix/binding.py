@@ -9,7 +9,7 @@ import ctypes
 import re
 import signal
 from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..wire.dictionary import dictionary_for
 from ..wire.fields import Pairs, split_fields
 from ..wire.message import SOH, TRAILER_SIZE, frame
 from ..wire.versions import BEGIN_STRINGS, LOGON, Version
-from .dictionaries import dictionary_settings
+from .dictionaries import dictionary_settings, stock_data_tags
 
 
 def _import_quickfix() -> Any:
@@ -61,35 +61,50 @@ def is_recent() -> bool:
 
 
 def make_engines(us: str, profiles: Iterable[Profile]) -> dict[str, "Engine"]:
-    """One for each client. They share an acceptor, which reads each dictionary only once."""
-    settings, callbacks = quickfix.SessionSettings(), _Callbacks()
+    """One for each client."""
     names = {p: quickfix.SessionID(BEGIN_STRINGS[p.version], us, p.comp_id) for p in profiles}
     if not names:
         return {}
-    for profile, name in names.items():
-        table = quickfix.Dictionary()
-        for key, value in (_SETTINGS | dictionary_settings(profile.version)).items():
-            table.setString(key, value)
-        settings.set(name, table)
-    acceptor = quickfix.SocketAcceptor(callbacks, _STORES, settings)
+    callbacks = _Callbacks()
+    unchecked = {"UseDataDictionary": "N", "DefaultApplVerID": "FIX.5.0SP2"}  # until it is lent one
+    acceptor = _acceptor(callbacks, names.values(), unchecked)
     engines = {p.comp_id: Engine(p.version, acceptor, name) for p, name in names.items()}
     callbacks.engines = {name.toString(): engines[p.comp_id] for p, name in names.items()}
     return engines
 
 
+def _acceptor(callbacks: "_Callbacks", names: Iterable[Any], more: dict[str, str]) -> Any:
+    settings = quickfix.SessionSettings()
+    for name in names:
+        table = quickfix.Dictionary()
+        for key, value in (_SETTINGS | more).items():
+            table.setString(key, value)
+        settings.set(name, table)
+    return quickfix.SocketAcceptor(callbacks, _STORES, settings)
+
+
+@cache
+def _dictionary_holder(version: Version) -> Any:
+    """A session that only lends its dictionaries, since FIX50SP2.xml takes seconds to read."""
+    name = quickfix.SessionID(BEGIN_STRINGS[version], "stock dictionaries", version)
+    acceptor = _acceptor(_Callbacks(), [name], dictionary_settings(version))
+    acceptor.thisown = False  # it is never freed
+    return acceptor.getSession(name)
+
+
 class Engine:
     accepted: Callable[[], None]  # the message just received has passed QuickFIX's checks
     sending: Callable[[bytes], None]
-    says_test = False  # in its Logon, with TestMessageIndicator(464)
+    logon_terms = ""  # the fields that stand for the HeartBtInt in its Logon
 
     def __init__(self, version: Version, acceptor: Any, name: Any) -> None:
         self._version: Version = version
         self._plain_tags = _plain_tags(version)
-        self._dictionaries = _dictionaries(version)
         self._acceptor = acceptor  # it owns the session
         self._session = acceptor.getSession(name)
+        dictionaries = _dictionary_holder(version).getDataDictionaryProvider()
+        self._session.setDataDictionaryProvider(dictionaries)
         self._error: Exception | None = None
-        self._hidden: Pairs = []  # the data fields of the message on its way out
 
     @property
     def logged_on(self) -> bool:
@@ -107,7 +122,10 @@ class Engine:
 
     def set_numbers(self, next_in: int, next_out: int) -> None:
         self._session.setNextTargetMsgSeqNum(next_in)
-        self._session.setNextSenderMsgSeqNum(next_out)
+        self.set_next_out(next_out)
+
+    def set_next_out(self, number: int) -> None:
+        self._session.setNextSenderMsgSeqNum(number)
 
     def receive(self, raw: bytes) -> bool:
         """False if QuickFIX cannot read it."""
@@ -120,25 +138,15 @@ class Engine:
         self._raise_error()
         return text is not None
 
-    def send(self, raw: bytes) -> None:
-        self._hidden = []
-        text = self._readable(raw, self._hidden)
-        self._session.send(quickfix.Message(text, *self._dictionaries, False))
-        self._hidden = []
-        self._raise_error()
-
-    def tick(self) -> None:
+    def log_out(self, why: str) -> None:
+        self._session.logout(why.encode("ascii", "replace").decode())
         self._session.next(quickfix.UtcTimeStamp.now())
         self._raise_error()
 
-    def log_out(self, why: str) -> None:
-        self._session.logout(why.encode("ascii", "replace").decode())
-        self.tick()
-
-    def _readable(self, raw: bytes, hidden: Pairs | None = None) -> str | None:
+    def _readable(self, raw: bytes) -> str | None:
         """The binding takes only text, so each byte goes in as one character.
 
-        QuickFIX would then miscount a data field, so it sees a stand-in; `hidden` gets the field.
+        QuickFIX would then miscount a data field, so it sees a stand-in.
         None where a data field lacks its right length: QuickFIX would read beyond the message.
         """
         version, text = self._version, raw.decode("latin-1")
@@ -148,15 +156,15 @@ class Engine:
         kept: Pairs = []
         message_type = dict(pairs[:3]).get(tag.MSG_TYPE)
         for number, value in pairs:
-            if _is_data(version, number):
+            if number in stock_data_tags(version):
                 length_tag, length = kept[-1]
                 if length.lstrip("0") != str(len(value)):
                     return None
                 # QuickFIX finds a length only in the tag below, so it is not shown the others.
                 if length_tag == (_SIGNATURE_LENGTH if number == _SIGNATURE else number - 1):
                     kept.append((number, "?" * len(value)))
-                    if hidden is not None:
-                        hidden.append((number, value))
+            elif number == tag.HEART_BT_INT and message_type == LOGON:
+                kept.append((number, "0"))  # the exchange keeps the timers, as a fault stops them
             elif number not in _UNKNOWN_CREDENTIALS[version] or message_type != LOGON:
                 kept.append((number, value))
         return "".join(f"{number}={value}{SOH}" for number, value in kept)
@@ -169,11 +177,8 @@ class Engine:
 
     def _framed(self, message: Any) -> bytes:
         content = message.toString().split(SOH, 2)[2][:-TRAILER_SIZE]
-        if self.says_test and content.startswith(f"{tag.MSG_TYPE}={LOGON}{SOH}"):
-            content += f"{tag.TEST_MESSAGE_INDICATOR}=Y{SOH}"
-        for number, value in self._hidden:
-            start = f"{SOH}{number}="
-            content = content.replace(f"{start}{'?' * len(value)}{SOH}", f"{start}{value}{SOH}", 1)
+        if content.startswith(f"{tag.MSG_TYPE}={LOGON}{SOH}"):
+            content = content.replace(f"{SOH}{tag.HEART_BT_INT}=0{SOH}", SOH + self.logon_terms, 1)
         return frame(BEGIN_STRINGS[self._version], content)
 
     def _guarded(self, work: Callable[[], None]) -> None:
@@ -212,21 +217,8 @@ _STORES.thisown = False
 
 
 @cache
-def _dictionaries(version: Version) -> tuple[Any, Any]:
-    """For the header and for the body, without which QuickFIX cannot read a repeating group."""
-    paths = [path for key, path in dictionary_settings(version).items() if "Dictionary" in key]
-    loaded = [quickfix.DataDictionary(path) for path in paths]
-    return loaded[0], loaded[-1]
-
-
-@cache
 def _plain_tags(version: Version) -> frozenset[str]:
     """A message with no others, as nearly all are, can go to QuickFIX as it stands."""
     ours = dictionary_for(version)
-    plain = ours.fields.keys() - ours.data_tags - {*_UNKNOWN_CREDENTIALS[version]}
-    return frozenset(str(number) for number in plain if not _is_data(version, number))
-
-
-@lru_cache(maxsize=4096)
-def _is_data(version: Version, number: int) -> bool:
-    return any(dictionary.isDataField(number) for dictionary in _dictionaries(version))
+    plain = ours.fields.keys() - ours.data_tags - {tag.HEART_BT_INT, *_UNKNOWN_CREDENTIALS[version]}
+    return frozenset(str(number) for number in plain - stock_data_tags(version))

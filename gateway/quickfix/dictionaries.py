@@ -1,5 +1,6 @@
 """Where the quickfix module keeps its stock dictionaries."""
 
+import re
 import sys
 from collections.abc import Iterator
 from functools import cache
@@ -10,6 +11,7 @@ from pathlib import Path
 from ..wire.versions import Version
 
 _SAMPLE = "FIX44.xml"
+_DATA_FIELD = re.compile(rb"""<field(?=[^>]*\btype=['"](?:XML)?DATA['"])[^>]*\bnumber=['"](\d+)""")
 
 
 @cache
@@ -41,3 +43,10 @@ def dictionary_settings(version: Version) -> dict[str, str]:
         "TransportDataDictionary": transport,
         "AppDataDictionary": own,
     }
+
+
+@cache
+def stock_data_tags(version: Version) -> frozenset[int]:
+    """The fields that QuickFIX reads by their length."""
+    paths = (path for key, path in dictionary_settings(version).items() if "Dictionary" in key)
+    return frozenset(int(n) for path in paths for n in _DATA_FIELD.findall(Path(path).read_bytes()))

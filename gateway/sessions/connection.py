@@ -116,11 +116,11 @@ class Connection:
             session.note_disconnect(why)
             self._host.application.disconnected(session, keep_orders=keep_orders)
 
-    def refuse(self, why: str, message: Message | None = None) -> None:
+    def refuse(self, why: str, message: Message | None = None, *, answer: bool = True) -> None:
         """Turn away a client that has not logged on. No session's numbers change."""
         host, sender = self._host, message.get(tag.SENDER_COMP_ID, "")[:64] if message else ""
         note_refusal(host.strangers, sender, self.address, why)
-        if message is not None and sender:
+        if message is not None and sender and answer:
             raw = refusal_logout(message[tag.BEGIN_STRING], host.comp_id, sender, host.time, why)
             host.strangers.resent(raw)
             self.outbox.put(raw)
@@ -150,14 +150,16 @@ class Connection:
         ):
             self._parser = Parser(session.dictionary, session.profile.custom_tags)
             message, problem, for_journal = self._parser.parse(raw)
+        is_answered = True
         if message is None:
             fault = "the first message is garbled: a tag is not a number"
         elif session is None:
             fault = unknown_sender(sender)
-        elif not (
-            fault := logon_fault(session, message, problem, host.time)
-            or host.schedule.closed_to(session)
-        ):
+        elif fault := logon_fault(session, message, problem, host.time):
+            pass
+        elif fault := host.schedule.closed_to(session):
+            is_answered = not host.schedule.is_retrying(session, message)
+        else:
             if not session.logged_on:
                 session.store.received(for_journal)
                 session.address = self.address
@@ -170,7 +172,7 @@ class Connection:
                 return
             fault = f"{sender} is already logged on over another connection"
         host.strangers.received(without_password(for_journal, session, message))
-        self.refuse(without_password(fault, session, message), message)
+        self.refuse(without_password(fault, session, message), message, answer=is_answered)
 
     def _receive_unfamiliar(self, conversation: Conversation, raw: bytes) -> None:
         message, problem, for_journal = self._parser.parse(raw)

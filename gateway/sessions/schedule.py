@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from ...rules.logon_hours import LogonHours, read_logon_hours
 from ...rules.times import DAY_S, SECOND_NS, clock_face, date_of, midnight_ns
+from ..wire import tags as tag
+from ..wire.message import Message
 from .protocols import Venue
 from .session import Session
 
@@ -24,6 +26,7 @@ class Schedule:
         self._venue, self._log_out = venue, log_out
         self._hours: dict[Session, LogonHours] = {}
         self._daily: list[Session] = []
+        self._refused: dict[Session, int] = {}  # the number of its latest Logon, out of hours
 
     def add(self, session: Session) -> None:
         if (hours := read_logon_hours(session.profile.logon_hours)) != LogonHours():
@@ -42,10 +45,17 @@ class Schedule:
         now = clock_face(self._second)
         return f"it is {now} on the exchange's clock, outside the logon_hours {hours}"
 
+    def is_retrying(self, session: Session, logon: Message) -> bool:
+        """Out of hours. Its engine would count each Logout, and by morning be far ahead of us."""
+        number = int(logon[tag.MSG_SEQ_NUM])
+        before, self._refused[session] = self._refused.get(session, number), number
+        return number > before
+
     def act(self) -> None:
         """Call it between commands, with the clock at `due_ns`."""
         assert self._venue is not None
         exchange, second = self._venue.exchange, self._second or DAY_S
+        self._refused.clear()
         for session, hours in self._hours.items():
             if hours.end_s == second:
                 # The clock may be far on by the time of an answer, so cancels do not wait for one.

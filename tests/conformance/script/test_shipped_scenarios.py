@@ -23,6 +23,13 @@ def test_the_exchange_keeps_the_rule(scenario):
     assert case.verdict == "passed", case.message
 
 
+@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda scenario: scenario.title)
+def test_the_quickfix_engine_keeps_it_too(scenario):
+    pytest.importorskip("quickfix")
+    case = run_here(scenario, timeout_s=60, engine="quickfix")
+    assert case.verdict == "passed", case.message
+
+
 def test_there_are_at_least_150_each_with_its_own_title_a_source_and_a_check():
     assert len({scenario.title for scenario in SCENARIOS}) == len(SCENARIOS) >= 150
     checks = steps.Expect | steps.CheckBook | steps.CheckStatus

@@ -3,7 +3,7 @@
 import pytest
 
 from support.sessions import engine_rig, notes, order_fields
-from vnxsim.gateway.sessions.faults import Fault, FaultError
+from vnxsim.gateway.sessions.faults import Fault
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_a_number_too_low_ends_the_session_and_is_kept_for_the_next_logon(exchan
     assert client.log_on()[0].has("35=A|34=3")
 
 
-def test_it_injects_the_faults_that_leave_its_timers_alone(exchange):
+def test_it_injects_faults(exchange):
     client = exchange.client()
     for kind in ("skip_sequence", "duplicate", "resend_request"):
         exchange.inject_fault("BROKER1", Fault(kind))
@@ -66,7 +66,4 @@ def test_it_injects_the_faults_that_leave_its_timers_alone(exchange):
         ("8", "4", None),
         ("8", "4", "Y"),
     ]
-    for kind in ("delay", "silence"):
-        with pytest.raises(FaultError, match="asyncio"):
-            exchange.inject_fault("BROKER1", Fault(kind))
     assert len(notes(exchange.data, "fault")) == 3

@@ -1,10 +1,17 @@
+from functools import partial
+
 import pytest
 
 from support import fix
-from support.sessions import notes
+from support.sessions import engine_rig, notes
 from vnxsim.core.commands import Step
 from vnxsim.core.events import Trade
 from vnxsim.gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
+
+
+@pytest.fixture(params=["asyncio", "quickfix"])
+def rig(rig, request):
+    return partial(engine_rig, rig, request.param)
 
 
 def faulty(rig, kind, **options):
