@@ -58,6 +58,9 @@ class Blotter:
         unique = {order.order_id: order for order in named if order is not None}
         return sorted(unique.values(), key=_ORDER_ID)
 
+    def has_live_orders(self, session: str) -> bool:
+        return any(order and order.leaves for order in self.names.get(session, {}).values())
+
     def live_orders_of(self, session: str) -> list[Order]:
         """In order of entry."""
         named = self.names.get(session, {}).items()

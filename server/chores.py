@@ -21,6 +21,9 @@ class Chores:
     def add(self, owner: str, chore: Chore) -> None:
         self.owners.setdefault(owner, deque()).append(chore)
 
+    def add_first(self, owner: str, chore: Chore) -> None:
+        self.owners.setdefault(owner, deque()).appendleft(chore)
+
     def take_turn(self, until_s: float) -> None:
         for owner in list(self.owners):
             queue = self.owners[owner]

@@ -31,6 +31,7 @@ from .startup import assemble
 
 T = TypeVar("T")
 _TICK_S = 0.05
+_LONG_WORK_WAIT_S = 20  # before a stop logs clients out, for they can keep asking for more
 
 
 class StoppedError(Exception):
@@ -106,7 +107,7 @@ class Server:
         session = self.acceptor.sessions[comp_id]
         outbox = session.outbox
         self.run_now(lambda: self.acceptor.log_out(session, why, True))
-        await self._wait_for_logouts(lambda: session.outbox is outbox)
+        await self._wait_while(lambda: session.outbox is outbox, LOGOUT_WAIT_S + 1)
         await self.settled()
 
     def in_batch(self, work: Callable[[], object]) -> None:
@@ -174,10 +175,12 @@ class Server:
                 self._commit()  # a batch has one time, so earlier messages must not share this
                 has_arrived = self.run_now(partial(one_turn, to_ns))
                 await asyncio.sleep(0)
+        while self._running and self.sequencer.exchange.backlog:  # it was there already
+            await asyncio.sleep(0)
 
     async def settled(self) -> None:
-        """Returns once no long work is left."""
-        while self._running and self.sequencer.has_chores:
+        """Returns once the market has no long work left."""
+        while self._running and not self.sequencer.is_settled:
             await asyncio.sleep(0)
 
     async def make_way(self, symbol: str | None = None) -> None:
@@ -209,8 +212,8 @@ class Server:
     async def _wind_up(self, why: str) -> None:
         """Clients hear the end of any long work before they are logged out."""
         self._stops += 1
-        await self.settled()
-        await self._wait_for_logouts(lambda: self._log_all_out(why))
+        await self._wait_while(lambda: self.sequencer.has_chores, _LONG_WORK_WAIT_S)
+        await self._wait_while(lambda: self._log_all_out(why), LOGOUT_WAIT_S + 1)
         self._stops += 1
         self.in_batch(self.sequencer.finish)
         self._commit()
@@ -220,9 +223,9 @@ class Server:
         self.in_batch(lambda: self.acceptor.log_out_all(why))
         return bool(self.acceptor.connections)
 
-    async def _wait_for_logouts(self, are_awaited: Callable[[], bool]) -> None:
-        deadline = self._loop.time() + LOGOUT_WAIT_S + 1
-        while self._running and are_awaited() and self._loop.time() < deadline:
+    async def _wait_while(self, condition: Callable[[], bool], most_s: float) -> None:
+        deadline = self._loop.time() + most_s
+        while self._running and condition() and self._loop.time() < deadline:
             await asyncio.sleep(0.005)
 
     def _commit(self) -> None:

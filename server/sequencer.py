@@ -103,7 +103,9 @@ class Sequencer:
 
     def submit(self, command: Command) -> list[Event]:
         if type(command) is CancelAll and not command.slice and self._slice:
-            self.spread(command.session, self._cancel_all(command))
+            # Ahead of any answer that the session is being given, or its orders could still trade.
+            if not run_until(chore := self._cancel_all(command), self._end_of_turn()):
+                self._chores.add_first(command.session, chore)
             return []
         step = Step(self.exchange.sequence + 1, self.time_ns, command)
         events = self.exchange.apply(step)
@@ -138,6 +140,11 @@ class Sequencer:
     def has_chores(self) -> bool:
         """Work that has been begun and put off."""
         return bool(self.exchange.backlog or self._chores.owners or self._acting)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the market has nothing left to do, whatever sessions are still being told."""
+        return not (self.exchange.backlog or self._acting or self.works_for(NOBODY))
 
     def work_off(self) -> None:
         """One turn, within a batch."""

@@ -135,7 +135,7 @@ def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) ->
     blotter = sequencer.exchange.blotter
     for session in settings.fix.sessions:
         # A crash disconnects every client, with no chance to act on it.
-        if session.cancel_on_disconnect and blotter.live_orders_of(session.comp_id):
+        if session.cancel_on_disconnect and blotter.has_live_orders(session.comp_id):
             sequencer.submit(CancelAll(session.comp_id))
     sequencer.set_speed(resumption.speed)
     if resumption.follows_wall_clock:

@@ -56,7 +56,7 @@ def report_verify(data: Path, head: str | None) -> None:
 def report_replay(data: Path, until: str | None, rulebooks: list[str]) -> None:
     others = _other_rulebooks(rulebooks)
     with reading(data, prints=bool(others)) as progress:
-        moment_ns = None if until is None else _moment(data, until)
+        moment_ns = None if until is None else moment_in(data, until)
         # Times are shown to the millisecond, so a moment takes in the whole of its own.
         until_ns = None if moment_ns is None else moment_ns + _MILLISECOND_NS - 1
         if others:
@@ -91,7 +91,7 @@ def _other_rulebooks(options: list[str]) -> dict[str, Rulebook]:
     return rulebooks
 
 
-def _moment(data: Path, text: str) -> int:
+def moment_in(data: Path, text: str) -> int:
     """A time of day alone is on the last day that the journal has it."""
     first_ns, last_ns = time_span(data)
     try:

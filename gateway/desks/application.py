@@ -125,5 +125,5 @@ class Application:
             desk.disconnected(peer)
         session = peer.profile.comp_id
         cancels = peer.profile.cancel_on_disconnect and not keep_orders
-        if cancels and self._venue.exchange.blotter.live_orders_of(session):
+        if cancels and self._venue.exchange.blotter.has_live_orders(session):
             self._venue.submit(CancelAll(session))

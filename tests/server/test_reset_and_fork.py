@@ -143,13 +143,14 @@ def test_a_fork_of_a_running_exchange_goes_on_from_exactly_that_time(
     forked.close()
 
 
-def test_a_fork_is_refused_a_folder_in_use_its_own_source_and_a_time_before_the_start(tmp_path):
+def test_a_fork_is_refused_a_folder_in_use_its_own_source_and_a_time_outside_it(tmp_path):
     venue, _ = traded_day(tmp_path)
     venue.close()
     for new, until, cause in [
         (tmp_path, "14:29", "in use"),
         (venue.data / "inner", "14:29", "within"),
         (tmp_path / "new", "2026-12-20T10:00", "before the journal begins"),
+        (tmp_path / "new", "2026-12-23T10:00", "the journal ends at 2026-12-22T10:00"),
         (tmp_path / "new", "soon", "--until"),
     ]:
         result = invoke("fork", venue.data, new, "--until", until)

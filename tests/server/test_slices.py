@@ -99,6 +99,14 @@ def test_an_order_never_trades_with_those_that_a_mass_cancel_has_counted(rig):
     assert exec_types(other) == "0"
 
 
+def test_a_disconnect_cancels_at_once_though_a_mass_status_is_under_way(rig):
+    venue, owner, _ = crowded(rig)
+    owner.send("AF", "584=x|585=7")
+    assert venue.sequencer.works_for("BROKER1")
+    owner.wire.hang_up()
+    assert venue.exchange.backlog
+
+
 def test_the_symbol_that_an_order_waits_for_is_worked_off_first(rig):
     venue, owner, other = crowded(rig, symbols=("HPG", "FPT"))
     owner.wire.hang_up()
@@ -130,6 +138,7 @@ def test_work_that_is_left_is_finished_before_a_stop_or_after_a_crash(rig, endin
         venue.batch(venue.sequencer.finish)
         assert not venue.exchange.backlog
     venue.close()
+    assert invoke("replay", venue.data).exit_code == 0
     again = rig(sessions=SESSIONS).client(log_on=False)
     again.next_out = owner.next_out
     again.log_on()

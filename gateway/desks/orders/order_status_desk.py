@@ -65,7 +65,7 @@ class OrderStatusDesk(Desk):
             for order in exchange.blotter.live_orders_of(owner)
             if symbol in (None, order.symbol)
             and side in ("", order.side)
-            and account in ("", normal_account(order.account))
+            and (not account or account == normal_account(order.account))
         ]
         echo = {tag.MASS_STATUS_REQ_ID: request_id, tag.TOT_NUM_REPORTS: len(orders)}
         if orders:
