@@ -84,12 +84,15 @@ def pairs(exchange):
 
 
 def by_subject(history):
+    """What each order, and each symbol, went through. Others may go ahead of a mass cancel."""
     subjects = defaultdict(list)
     for event in history:
-        about = getattr(event, "order", None) or getattr(event, "deal", None) or event
+        order = getattr(event, "order", None)
+        symbol = getattr(getattr(event, "deal", event), "symbol", type(event))
         event = replace(event, trade_id=0) if hasattr(event, "trade_id") else event
-        if not isinstance(event, events.CommandRefused):  # its text may hold a trade id
-            subjects[getattr(about, "symbol", type(event)), type(event)].append(event)
+        # A refusal's text may hold a trade id, and each morning's limits have the room.
+        if not isinstance(event, events.CommandRefused | events.RoomChanged):
+            subjects[order.order_id if order else (symbol, type(event))].append(event)
     return subjects
 
 
@@ -107,8 +110,11 @@ def test_a_random_flow_with_commands_between_the_slices_ends_as_the_unsliced_one
     for _ in range(3_000):
         time_ns = flow.next_time_ns(whole)
         if time_ns >= whole.due_ns or random.random() < 0.2:
-            do(time_ns, Advance(), Advance(random.randint(1, 3)))
+            first = random.choice(("", *sliced.backlog))
+            do(time_ns, Advance(), Advance(random.randint(1, 3), first))
         command = in_slices = flow.next_command(whole)
+        if random.random() < 0.02:
+            command = CancelAll(random.choice(flow.sessions))
         overtaking += bool(sliced.backlog)
         if isinstance(command, CancelAll):
             in_slices = replace(command, slice=1)
