@@ -59,10 +59,12 @@ function summary(symbol) {
   };
 }
 
-function tradeRow({ time, price: dong, quantity, aggressor, board }) {
+function tradeRow({ time, price: dong, quantity, aggressor, board, status }) {
   const quote = known.instrument;
   const shade = { "data-tone": tone(dong, quote) };
-  const how = board === "negotiated" ? "" : aggressor ? t(aggressor) : t("auction");
+  const isMatched = board === "round" || board === "odd";
+  const how = isMatched && (aggressor ? t(aggressor) : t("auction"));
+  const words = [how, board !== "round" && t(board), status !== "done" && t(status)];
   return h(
     "tr",
     null,
@@ -70,7 +72,7 @@ function tradeRow({ time, price: dong, quantity, aggressor, board }) {
     h("td.number", shade, price(dong)),
     h("td.number", shade, `${mark(dong, quote)} ${price(Math.abs(dong - quote.reference))}`),
     h("td.number", null, whole(quantity)),
-    h("td.how", null, [how, board !== "round" && t(board)].filter(Boolean).join(" · ")),
+    h("td.how", null, words.filter(Boolean).join(" · ")),
   );
 }
 
@@ -84,7 +86,7 @@ export function instrumentView(wanted) {
   const trades = h("tbody");
   const showTrades = keyedList(
     trades,
-    (trade) => `${trade.trade_id} ${known.instrument.reference}`,
+    (trade) => `${trade.trade_id} ${trade.status} ${trade.price} ${known.instrument.reference}`,
     tradeRow,
   );
   const noTrades = h("p.empty");
