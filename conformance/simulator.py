@@ -3,7 +3,7 @@
 import ssl
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -16,7 +16,7 @@ import msgspec
 
 from ..config.configuration import Configuration, configure
 from ..config.errors import suggest
-from ..config.settings import Settings
+from ..config.settings import SessionSettings, Settings
 from ..config.toml_files import convert, read_toml
 from ..core.security import Security
 from ..rules.times import parse_time, to_datetime, to_ns
@@ -25,7 +25,7 @@ from ..server.controls.actions import describe_actions
 from ..server.controls.answers import ActionAnswer, Answer
 from ..server.controls.control import Control
 from ..server.controls.deals import DealAnswer, describe_deals
-from .client import Client
+from .client import Client, ClientError
 from .embedded import Embedded
 from .requests import default_account
 
@@ -91,6 +91,7 @@ class Simulator:
         self.fix_port = self._exchange.server.fix_port
         self.comp_id = self._configuration.settings.exchange.comp_id
         self._clients: dict[str, Client] = {}
+        self._added: list[SessionSettings] = []  # with their passwords, which the exchange hashes
 
     @cached_property
     def http_port(self) -> int:
@@ -99,7 +100,8 @@ class Simulator:
 
     def client(self, comp_id: str = "") -> Client:
         """The typed client of a session, by default the first. It logs on at the first call."""
-        sessions = {each.comp_id: each for each in self._configuration.settings.fix.sessions}
+        known = (*self._configuration.settings.fix.sessions, *self._added)
+        sessions = {each.comp_id: each for each in known}
         comp_id = comp_id or next(iter(sessions))
         if comp_id not in sessions:
             raise ValueError(f"there is no session {comp_id}; {suggest(comp_id, sessions)}")
@@ -173,11 +175,25 @@ class Simulator:
     halt_market = _method(controls.halt_market)
     resume_market = _method(controls.resume_market)
     fault = _method(controls.fault)
-    add_session = _method(controls.add_session)
+    _add_session = _method(controls.add_session)
     logout = _method(controls.logout)
     numbers = _method(controls.numbers)
     bots = _method(controls.bots)
-    reset = _method(controls.reset)
+    _reset = _method(controls.reset)
+
+    def add_session(self, comp_id: str, **keys: Any) -> Answer:
+        """With the keys of `[[fix.sessions]]`. `client` then knows it too."""
+        answer = self._add_session(comp_id, **keys)
+        self._added.append(msgspec.convert({"comp_id": comp_id, **keys}, SessionSettings))
+        return answer
+
+    def reset(self) -> Answer:
+        """Its own clients are logged out first, and `client` then gives new ones."""
+        for client in self._clients.values():
+            with suppress(ClientError):
+                client.session.log_out()
+        self._clients.clear()
+        return self._reset()
 
     def is_logged_on(self, comp_id: str) -> bool:
         sessions = self._exchange.call(self._exchange.server.sessions)

@@ -17,7 +17,7 @@ from ...rules.refusal import Code
 from ...rules.times import format_time, parse_time
 from ...server.controls.control import submit
 from ...server.controls.sessions import KINDS, REJECT
-from ...server.controls.table import CONTROLS
+from ...server.controls.table import CONTROLS, reset
 from ..report import GARBLED, OUTCOMES, SIZED
 from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
@@ -55,7 +55,7 @@ class Grammar:
 
     def __init__(self, start_ns: int) -> None:
         self.parties: dict[str, None] = {}
-        self._time_ns = start_ns
+        self._time_ns = self._start_ns = start_ns
         self.keywords: dict[str, Callable[[Words], Step]] = {
             "clock": self._clock,
             "bids": lambda words: _book(words, "buy"),
@@ -63,6 +63,7 @@ class Grammar:
             "status": _status,
             **{control.name: partial(control_step, control) for control in CONTROLS},
             "fault": self._fault,  # it names a party, not a CompID
+            "reset": self._reset,
             "operator": _any_command,
         }
 
@@ -88,6 +89,10 @@ class Grammar:
             words.line.fail(f"the clock cannot go back from {now}; give a later time, or a date")
         self._time_ns = time_ns
         return steps.MoveClock(words.line, time_ns)
+
+    def _reset(self, words: Words) -> Step:
+        self._time_ns = self._start_ns
+        return control_step(reset, words)
 
     def _fault(self, words: Words) -> Step:
         party, kind = self._party(words), words.choose("a fault", KINDS)

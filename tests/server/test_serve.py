@@ -1,3 +1,10 @@
+import signal
+
+import pytest
+
+from support.in_process import invoke
+
+
 def test_two_brokers_trade_and_a_killed_exchange_resumes_their_orders(serve):
     exchange = serve()
     buyer, seller = exchange.client("BROKER1"), exchange.client("BROKER2")
@@ -6,6 +13,8 @@ def test_two_brokers_trade_and_a_killed_exchange_resumes_their_orders(serve):
     assert seller.order("sell", 100, "HPG", 24900)[1].has("150=F|39=2|31=25000|32=100")
     [fill] = buyer.read()
     exchange.kill()
+    for command in (["clock"], ["send", "buy", "100", "HPG", "25000"]):
+        assert "is stale" in invoke(*command, "--data", exchange.data).output
 
     exchange = serve()
     assert exchange.http("/api/books/HPG")[1]["bids"] == [[25000, 200]]
@@ -17,8 +26,12 @@ def test_two_brokers_trade_and_a_killed_exchange_resumes_their_orders(serve):
     assert buyer.read()[0].has("150=C|39=C|151=0|14=100")
 
 
-def test_ctrl_c_logs_clients_out(serve):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_logs_clients_out(serve, name):
     exchange = serve()
     client = exchange.client()
-    assert exchange.stop() == 0
+    exchange.popen.send_signal(getattr(signal, name))
     assert client.receive()[0].has("35=5|58=the exchange is shutting down")
+    client.socket.close()
+    assert exchange.popen.wait(timeout=60) == 0
+    assert not (exchange.data / "ready.json").exists()

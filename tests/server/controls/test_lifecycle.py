@@ -1,13 +1,16 @@
 """The controls of bots, sessions and reset, on a real server."""
 
+import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
+import aiohttp
 import pytest
 
 from support.in_process import invoke
 from support.process import wait_for
+from vnxsim.conformance.simulator import Simulator
 from vnxsim.server.journalled_settings import configuration_for
 
 ENGINES = ["asyncio", *(["quickfix"] if find_spec("quickfix") else [])]
@@ -179,3 +182,68 @@ def test_a_reset_starts_afresh_keeps_the_old_journal_and_uses_no_id_again(exchan
     for folder in (archived, venue.data):
         assert invoke("verify", folder).exit_code == 0
         assert invoke("replay", folder).exit_code == 0
+
+
+def test_the_fixture_has_them_and_its_clients_follow():
+    with Simulator(start="2026-12-21T09:15:00") as simulator:
+        simulator.add_session("NEW3", version="FIX.4.2", password=PASSWORD)
+        assert simulator.numbers("NEW3", next_out=7)["next_out"] == 7
+        first = simulator.client("NEW3").buy(100, "HPG", simulator.quote("HPG").reference)
+        assert simulator.bots(True) == {"enabled": True}
+        assert Path(simulator.reset()["archived"], "journal").is_dir()
+        assert simulator.quote("HPG").bids == []
+        second = simulator.client("NEW3").buy(100, "HPG", simulator.quote("HPG").reference)
+        assert int(second.order_id) > int(first.order_id)
+
+
+def test_a_scenario_has_them_and_its_clock_goes_back_at_a_reset(tmp_path):
+    (path := tmp_path / "reset.scenario").write_text(
+        """rulebook hose-2025
+instrument HPG 25000
+
+scenario Starting afresh
+  clock 11:00
+  A buys 100 HPG at 25000 -> accepted
+  add_session NEW3 version=FIX.4.2
+  add_session NEW3 -> refused INVALID_COMMAND
+  A logs out
+  reset
+  clock 10:00
+  bids HPG none
+  bots true
+  bots false
+  bids HPG none
+  numbers A next_out=20
+  A logs on
+  A buys 100 HPG at 25000 -> accepted
+  logout A
+  A is disconnected
+""",
+        encoding="utf-8",
+    )
+    result = invoke("scenario", "run", path)
+    assert result.exit_code == 0, result.output
+
+
+def test_the_stream_and_traces_follow_a_reset(exchange):
+    venue = exchange()
+
+    async def watch():
+        url = f"http://127.0.0.1:{venue.port}/api/stream"
+        async with aiohttp.ClientSession() as web, web.ws_connect(url) as stream:
+
+            async def tape():
+                while True:
+                    await stream.send_json({"symbol": "HPG"})
+                    if "tape" in (frame := await stream.receive_json()):
+                        return [trade["price"] for trade in frame["tape"]["trades"]]
+
+            for price in (25000, 24000):
+                venue.order("buy", 100, "HPG", price, cl_ord_id="b")
+                venue.order("sell", 100, "HPG", price)
+                assert await tape() == [price]
+                assert [life["order"]["price"] for life in venue.get("/api/trace?id=b")] == [price]
+                venue.post("/api/reset")
+                assert await tape() == []
+
+    asyncio.run(asyncio.wait_for(watch(), 60))
