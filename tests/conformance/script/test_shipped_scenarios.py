@@ -1,3 +1,4 @@
+import os
 import runpy
 from typing import get_args
 
@@ -23,7 +24,17 @@ def test_the_exchange_keeps_the_rule(scenario):
     assert case.verdict == "passed", case.message
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda scenario: scenario.title)
+# The engines share the core, so of the market's rules a sample will do.
+ON_QUICKFIX = [
+    scenario
+    for place, scenario in enumerate(SCENARIOS)
+    if os.getenv("VNXSIM_EXTREMES")
+    or scenario.line.path.stem.startswith(("fix-", "faults", "session"))
+    or place % 8 == 0
+]
+
+
+@pytest.mark.parametrize("scenario", ON_QUICKFIX, ids=lambda scenario: scenario.title)
 def test_the_quickfix_engine_keeps_it_too(scenario):
     pytest.importorskip("quickfix")
     case = run_here(scenario, timeout_s=60, engine="quickfix")

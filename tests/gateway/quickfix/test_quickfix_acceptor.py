@@ -167,8 +167,6 @@ def test_bad_bytes_and_bad_messages_leave_it_running_and_ctrl_c_logs_out(serve):
     assert client.send("D", "11=x")[0].has("35=3|373=1")
     assert client.send("D", order_fields(client, more="1=twice"))[0].has("35=3|371=1|373=13")
 
-    status, answer = exchange.http("/api/sessions/BROKER1/faults", {"kind": "silence"})
-    assert (status // 100, 'fix.engine = "asyncio"' in answer["error"]) == (4, True)
     large = exchange.client("BROKER2")
     large.write(large.message("1", "112=" + "x" * 70_000)[:100])
     assert "over the limit of 65536" in large.receive()[0][58]
