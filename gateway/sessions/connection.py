@@ -73,10 +73,12 @@ class Connection:
                 conversation.receive(raw, message, None)
             else:
                 self._receive_unfamiliar(conversation, raw)
-            while (talk := self.conversation) and talk.early.frames and talk.take_early():
-                yield
+            while (talk := self.conversation) and talk.early.frames:
                 if venue is not None and venue.has_chores:
                     yield from self._wait_for_turn(None)
+                if self.outbox.closing or not talk.take_early():
+                    break
+                yield
             if talk and talk.session.size_limit:
                 self._enforce_size_limit()
             yield

@@ -90,6 +90,14 @@ def test_others_are_served_during_a_large_answer_and_its_own_session_waits(
     assert so_far + exec_types(owner) == answer + "0"
 
 
+def test_a_message_that_came_early_also_waits_for_the_answer_before_it(rig):
+    venue, owner, _ = crowded(rig)
+    status = owner.message("AF", "584=x|585=7")
+    assert owner.order("buy", 100, "FPT", 98000)[0][35] == "2"
+    Reading(owner, lambda: owner.write(status)).finish()
+    assert exec_types(owner) == "I" * MANY + "0" and not venue.sequencer.has_work
+
+
 def test_an_order_never_trades_with_those_that_a_mass_cancel_has_counted(rig):
     venue, owner, other = crowded(rig)
     owner.send("q", "11=all|530=7|60=20261221-02:15:00")

@@ -220,6 +220,7 @@ export default {
   "note.garbled": "Garbled message",
   "note.reject": "Message rejected",
   "note.news": "Announcement",
+  "note.numbers": "Sequence numbers set",
   "note.fault": "Fault injected",
   no_messages: "No messages. Connect a FIX client, or run: vnxsim send buy 100 HPG 25000",
   older: "Show older",

@@ -220,6 +220,7 @@ export default {
   "note.garbled": "Bản tin hỏng",
   "note.reject": "Từ chối bản tin",
   "note.news": "Thông báo",
+  "note.numbers": "Đặt lại số thứ tự",
   "note.fault": "Giả lập sự cố",
   no_messages:
     "Chưa có bản tin. Hãy kết nối máy khách FIX, hoặc chạy: vnxsim send buy 100 HPG 25000",
