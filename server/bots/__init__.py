@@ -8,13 +8,14 @@ from ..chores import NOBODY
 from ..sequencer import Sequencer
 from .crowd import Crowd
 from .desk import SESSIONS
+from .rehearsal import Script, rehearse
 
-__all__ = ["SESSIONS", "attach_bots", "detach_bots"]
+__all__ = ["SESSIONS", "attach_bots", "detach_bots", "rehearse"]
 
 
-def attach_bots(sequencer: Sequencer, settings: BotSettings) -> None:
+def attach_bots(sequencer: Sequencer, settings: BotSettings, script: Script | None = None) -> None:
     """Call it within a batch, once the exchange is configured: the first quotes go in at once."""
-    sequencer.set_agent(Crowd(sequencer, settings))
+    sequencer.set_agent(Crowd(sequencer, settings, script))
 
 
 def detach_bots(sequencer: Sequencer) -> None:

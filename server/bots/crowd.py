@@ -9,7 +9,9 @@ from ...core.security import Security
 from ...rules.times import DAY_NS, SECOND_NS
 from ..sequencer import Sequencer
 from . import makers, takers
-from .desk import MAKER, Desk
+from .desk import MAKER, Desk, can_trade
+from .player import Player
+from .rehearsal import Script
 from .values import fair_value
 
 # However fast the clock runs, the bots send at most this many commands in a real second, or their
@@ -22,7 +24,7 @@ _SKETCHED_TRADES = 5000  # the most that one clock move spends on the days that 
 class Crowd:
     """The sequencer's `Agent`. All that it does follows from the seed, the time and the books."""
 
-    def __init__(self, sequencer: Sequencer, settings: BotSettings) -> None:
+    def __init__(self, sequencer: Sequencer, settings: BotSettings, script: Script | None) -> None:
         self._sequencer, self._exchange = sequencer, sequencer.exchange
         self._seed = settings.seed
         self._interval_ns = round(SECOND_NS / settings.rate)
@@ -31,14 +33,25 @@ class Crowd:
         self._in_session: list[Security] = []
         self._surveyed_until_ns = self._surveyed_count = 0
         self._era_day, self._is_first_day = date.min, False
-        self.due_ns = sequencer.time_ns
+        self._player = script and Player(sequencer, self._desk, script, settings.seed)
+        self.due_ns = self._own_due_ns = sequencer.time_ns
 
     def act(self, until_ns: int) -> Iterator[None]:
-        exchange, now_ns = self._exchange, self._sequencer.time_ns
+        player, now_ns = self._player, self._sequencer.time_ns
         running_ns = round(self._sequencer.clock.speed * _LOOK_AHEAD_S * SECOND_NS)
         ahead_ns = max(until_ns - now_ns, running_ns)
+        is_woken = now_ns < self.due_ns
+        if player is not None and (is_woken or player.due_ns <= now_ns):
+            yield from player.act(ahead_ns)
+        if is_woken or self._own_due_ns <= now_ns:
+            yield from self._wander(ahead_ns)
+        self.due_ns = self._own_due_ns if player is None else min(self._own_due_ns, player.due_ns)
+
+    def _wander(self, ahead_ns: int) -> Iterator[None]:
+        """In the securities that have no bars."""
+        exchange, now_ns = self._exchange, self._sequencer.time_ns
         random = Random(f"{self._seed} {now_ns}")
-        self.due_ns = exchange.due_ns
+        self._own_due_ns = exchange.due_ns
         if ahead_ns > DAY_NS:
             self._surveyed_until_ns = 0
             if (
@@ -58,15 +71,16 @@ class Crowd:
         if self._in_session:
             # The gaps shrink as the goal nears, so a move ends at the full rate.
             gap_ns = commands * max(self._interval_ns, ahead_ns // self._commands_ahead)
-            self.due_ns = min(now_ns + random.randint(gap_ns // 2, gap_ns * 3 // 2), self.due_ns)
+            due_ns = now_ns + random.randint(gap_ns // 2, gap_ns * 3 // 2)
+            self._own_due_ns = min(due_ns, self._own_due_ns)
 
     def _survey(self, random: Random) -> Iterator[None]:
         """As a phase begins, give each of its books depth, and a price or a crossing order."""
         securities = self._exchange.securities
         self._surveyed_until_ns, self._surveyed_count = self._exchange.due_ns, len(securities)
         yield from self._deal(random)
-        self._in_session = [each for each in securities.values() if each.slot.phase is not None]
-        for security in filter(_can_trade, self._in_session):
+        self._in_session = [each for each in securities.values() if each.slot.phase is not None and each.standing != "expired" and not self._has_bars(each)]
+        for security in filter(self._can_trade, self._in_session):
             phase = security.slot.phase
             begins = phase is not None and phase.start_s == self._second
             if begins or not self._desk.resting(security):
@@ -84,14 +98,14 @@ class Crowd:
         return not any(order.session != MAKER and order.rank >= since for order in resting)
 
     def _visit(self, security: Security, random: Random) -> None:
-        if _can_trade(security):
+        if self._can_trade(security):
             takers.trade(self._desk, security, random)
             makers.quote(self._desk, security, self._value(security, self._second), random)
 
     def _sketch_day(self, random: Random) -> Iterator[None]:
         """One trade in each security, at its closing value, so that references still wander."""
         yield from self._deal(random)
-        for security in filter(_can_trade, list(self._exchange.securities.values())):
+        for security in filter(self._can_trade, list(self._exchange.securities.values())):
             if security.last is None and not self._desk.resting(security):
                 value = self._value(security, security.rules.phases[-1].end_s)
                 takers.trade_once(self._desk, security, value, random)
@@ -100,7 +114,8 @@ class Crowd:
     def _deal(self, random: Random) -> Iterator[None]:
         """One deal a day where there is no order book, and deals make the next reference."""
         for security in list(self._exchange.securities.values()):
-            if security.rules.next_reference == "deals_average" and not security.traded:
+            by_deals = security.rules.next_reference == "deals_average"
+            if by_deals and not security.traded and not self._has_bars(security):
                 takers.deal_once(self._desk, security, self._value(security, self._second), random)
                 yield
 
@@ -125,6 +140,8 @@ class Crowd:
     def _value(self, security: Security, second: int) -> int:
         return fair_value(self._exchange, security, second, self._seed)
 
+    def _can_trade(self, security: Security) -> bool:
+        return can_trade(security) and not self._has_bars(security)
 
-def _can_trade(security: Security) -> bool:
-    return security.slot.phase is not None and security.standing == "listed" and not security.halted
+    def _has_bars(self, security: Security) -> bool:
+        return self._player is not None and self._player.has(security)

@@ -8,11 +8,14 @@ from ...core.events import DealProposed
 from ...core.security import Security
 from ...rules.change_checks import check_cancel
 from ...rules.order import Investor, Order, OrderType, Side
+from ...rules.scale import in_dong
 from ..sequencer import Sequencer
 
 # No client can have these names, because a CompID has no space in it.
 MAKER, NOISE, MOMENTUM = SESSIONS = ("bot maker", "bot noise", "bot momentum")
 _LARGEST_ORDER = 100_000
+_INVESTORS = 997  # on each side, for whom a trader acts in turn
+_LEVERAGE = 20  # futures are traded on margin, and so in larger amounts
 
 
 class Desk:
@@ -39,7 +42,7 @@ class Desk:
         order_type: OrderType = "LO",
         investor: Investor = "C",
     ) -> None:
-        account = _account(session, side, investor)
+        account = self._account(session, side, investor)
         cl_ord_id, symbol = self._next_id(), security.symbol
         self._sequencer.submit(
             NewOrder(
@@ -52,8 +55,8 @@ class Desk:
 
     def deal(self, security: Security, quantity: int, price: int) -> None:
         """The seller enters it, which every rulebook allows, and the buyer confirms."""
-        seller = Party(MOMENTUM, _account(MOMENTUM, "sell", "C"))
-        buyer = Party(NOISE, _account(NOISE, "buy", "C"))
+        seller = Party(MOMENTUM, self._account(MOMENTUM, "sell", "C"))
+        buyer = Party(NOISE, self._account(NOISE, "buy", "C"))
         terms = (security.symbol, "sell", quantity, price, seller, buyer)
         for event in self._sequencer.submit(ProposeDeal(self._next_id(), *terms)):
             if isinstance(event, DealProposed):
@@ -68,14 +71,20 @@ class Desk:
         """The number that the command will get, which no restart can repeat."""
         return f"B{self._exchange.sequence + 1}"
 
+    def _account(self, session: str, side: Side, investor: Investor) -> str:
+        """Each only buys or only sells, so none meets itself or is on both sides of an auction."""
+        number = 0 if session == MAKER else self._exchange.sequence % _INVESTORS
+        return f"000{investor}{number:04}{SESSIONS.index(session) + 1}{1 if side == 'buy' else 2}"
 
-def _account(session: str, side: Side, investor: Investor) -> str:
-    # One account may not be on both sides of an auction, so each side has its own.
-    return f"000{investor}0000{SESSIONS.index(session) + 1}{1 if side == 'buy' else 2}"
+
+def can_trade(security: Security) -> bool:
+    return security.slot.phase is not None and security.standing == "listed" and not security.halted
 
 
 def round_lots_worth(dong: int, security: Security) -> int:
     """A quantity of about that value which the rules allow in one order."""
     rules = security.rules
-    quantity = min(dong // security.reference, rules.max_quantity or _LARGEST_ORDER, _LARGEST_ORDER)
+    dong *= _LEVERAGE if security.instrument.future else 1
+    each = max(in_dong(security.reference, rules.scale), 1)
+    quantity = min(dong // each, rules.max_quantity or _LARGEST_ORDER, _LARGEST_ORDER)
     return max(quantity // rules.lot, 1) * rules.lot

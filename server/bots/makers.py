@@ -11,6 +11,7 @@ _LEVELS = 4  # one more than a price board shows
 _QUOTE_DONG = (150_000_000, 900_000_000)
 _THIN_DONG = 60_000_000
 _FINEST_STEP = 1000  # of the price; quoting every tick of an ETF would be all cancellations
+_FINEST_FUTURES_STEP = 10_000
 
 Quote = tuple[Board, Side, int]
 
@@ -28,13 +29,25 @@ def quote(desk: Desk, security: Security, value: int, random: Random) -> None:
         elif order.session == MAKER:
             quoted[place] += order.leaves
     thin = round_lots_worth(_THIN_DONG, security)
+    # A quote that could not be withdrawn is never crossed by a new one.
+    standing = [o for o in desk.resting(security) if o.session == MAKER]
+    stuck = [o for o in standing if (o.board, o.side, o.price) not in wanted]
     for place in wanted:
         board, side, price = place
+        if any(order.board == board and _crosses(order, side, price) for order in stuck):
+            continue
         if board == "odd" and not quoted[place]:
             desk.enter(MAKER, security, side, security.rules.lot - 1, price, investor="P")
         elif board == "round" and quoted[place] < thin:
-            quantity = round_lots_worth(random.randint(*_QUOTE_DONG), security)
-            desk.enter(MAKER, security, side, quantity, price, investor="P")
+            desk.enter(MAKER, security, side, quote_size(security, random), price, investor="P")
+
+
+def quote_size(security: Security, random: Random) -> int:
+    return round_lots_worth(random.randint(*_QUOTE_DONG), security)
+
+
+def _crosses(order: Order, side: Side, price: int) -> bool:
+    return order.side != side and (price >= order.price if side == "buy" else price <= order.price)
 
 
 def _is_quote(order: Order, security: Security) -> bool:
@@ -46,7 +59,8 @@ def _ladder(security: Security, value: int) -> list[Quote]:
     ticks, rules = security.rules.ticks, security.rules
     lowest, highest = security.within_limits(1), security.within_limits(LARGEST_PRICE)
     tick = ticks.at(security.reference)
-    step = max(security.reference // _FINEST_STEP // tick * tick, 1)
+    finest = _FINEST_FUTURES_STEP if security.instrument.future else _FINEST_STEP
+    step = max(security.reference // finest // tick * tick, 1)
 
     def above(price: int) -> int:
         return ticks.round_up((price // step + 1) * step)

@@ -10,6 +10,7 @@ from hashlib import blake2b
 
 from ...core.security import Security
 from ...core.state import State
+from ...rules.scale import exact_price
 
 _MILLION = 1_000_000
 # Seconds between a wave's turning points, and its height. As in a random walk, a wave four times
@@ -21,10 +22,19 @@ _SCALE = 300  # makes an ordinary day's move about a fifth of the band
 _WIDEST_BAND_PPM = 100_000
 _BOND_BAND_PPM = 5_000
 _HIGHEST_GEARING = 5
+_WIDEST_BASIS_PPM = 2000
+_BASIS_DAYS = 10  # over which it closes, up to maturity
+_HIGHEST_WALK = _OVERNIGHT_HEIGHT + 2 * sum(height for _, height in _WAVES)
 
 
 def fair_value(state: State, security: Security, second: int, seed: int) -> int:
-    """In dong, at `second` of today. It may be off the tick, or beyond the limits."""
+    """As a price, at `second` of today. It may be off the tick, or beyond the limits."""
+    future = security.instrument.future
+    if future is not None and (index := state.indices.get(future.underlying)) is not None:
+        days = min(max((future.maturity - state.today).days, 0), _BASIS_DAYS)
+        walk = _walk(f"{seed} {state.today} {security.symbol}", second)
+        basis_ppm = walk * _WIDEST_BASIS_PPM * days // (_HIGHEST_WALK * _MILLION * _BASIS_DAYS)
+        return exact_price(index.value, security.rules.scale) * (_MILLION + basis_ppm) // _MILLION
     return security.reference * (_MILLION + _move_ppm(state, security, second, seed)) // _MILLION
 
 
