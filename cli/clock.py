@@ -1,13 +1,21 @@
 """`vnxsim clock`."""
 
+import sys
+from collections.abc import Generator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Annotated
+from threading import Event, Thread
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .exits import bad_input, fail
 
+if TYPE_CHECKING:
+    from ..api.remote import Remote
+
 commands = typer.Typer()
+_POLL_S = 0.25
 
 
 @commands.command()
@@ -46,7 +54,42 @@ def clock(
     with bad_input(RemoteError):
         remote = Remote(host, port, token)
         is_move = time or speed is not None
-        status = remote.clock(setting) if is_move else remote.status()
+        with _showing_progress(remote, " ".join(time or ())):
+            status = remote.clock(setting) if is_move else remote.status()
     pace = f"speed {status.speed:.10g}" if status.speed else "standing"
     phases = ", ".join(f"{name} {market.phase}" for name, market in status.markets.items())
     print(f"{status.time} ({pace}): {phases}")
+
+
+@contextmanager
+def _showing_progress(remote: "Remote", to: str) -> Generator[None]:
+    if not to or not sys.stderr.isatty():
+        yield
+        return
+    arrived = Event()
+    watcher = Thread(target=_watch, args=(remote, remote.status().time, to, arrived), daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        arrived.set()
+        watcher.join(2)
+
+
+def _watch(remote: "Remote", start: str, to: str, arrived: Event) -> None:
+    """The move itself reports any fault."""
+    if arrived.wait(_POLL_S):
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from ..api.remote import RemoteError
+    from ..rules.times import parse_time
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    with suppress(RemoteError, ValueError), bar:
+        start_ns = parse_time(start)
+        task = bar.add_task(start[:16], total=parse_time(to, start_ns) - start_ns)
+        while not arrived.wait(_POLL_S):
+            now = remote.status().time
+            bar.update(task, description=now[:16], completed=parse_time(now) - start_ns)

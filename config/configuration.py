@@ -24,6 +24,7 @@ from .public_holidays import public_holidays
 from .rulebook_readers.rulebook_files import load_rulebook
 from .settings import BotSettings, ClockSettings, Settings
 from .table_readers.actions_file import read_actions
+from .table_readers.bars_file import Bars, read_bars
 from .table_readers.instruments_file import read_instruments
 from .toml_files import read_toml
 
@@ -41,6 +42,7 @@ class Configuration:
     source: str = "settings"  # what an error calls the settings
     is_recorded: bool = False  # a journal's own set-up, which is taken as it stands
     notes: tuple[str, ...] = field(default=(), kw_only=True)  # how the files were read
+    bars: Bars | None = field(default=None, kw_only=True)
 
     def start_ns(self, now_ns: int) -> int:
         start = self.settings.clock.start_text
@@ -104,12 +106,28 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
             actions = read_actions(
                 path, instruments or None, price_unit=files.actions_price_unit, notes=notes
             )
+    bars = None
+    with _noting(faults):
+        bars = bars_for(settings, folder, instruments, source, notes) if instruments else None
     if faults:
         raise ConfigError("\n".join(faults))
     _warn_of_references_off_tick(instruments, markets, day)
     return Configuration(
-        settings, folder, markets, instruments, actions, source, notes=tuple(notes)
+        settings, folder, markets, instruments, actions, source, notes=tuple(notes), bars=bars
     )
+
+
+def bars_for(
+    settings: Settings,
+    folder: Path,
+    instruments: tuple[Instrument, ...],
+    source: str,
+    notes: list[str],
+) -> Bars | None:
+    if not (bots := settings.bots).prices:
+        return None
+    path = _file(folder, bots.prices, f"{source}: bots.prices")
+    return read_bars(path, instruments, bots.price_unit, notes)
 
 
 @contextmanager

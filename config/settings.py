@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, field, structs
 
 from ..rules.logon_hours import read_logon_hours
 
@@ -109,10 +109,16 @@ class JournalSettings(_Table, kw_only=True, frozen=True):
 
 
 class BotSettings(_Table, kw_only=True, frozen=True):
-    enabled: bool = False
+    enabled: bool | None = None  # left out, whether there are prices
     seed: int = 1
     # Orders and cancels in a second of exchange time.
     rate: Annotated[float, Meta(ge=0.001, le=1000)] = 5
+    prices: str = ""  # a file of bars
+    price_unit: PriceUnit | None = None
+
+    def __post_init__(self) -> None:
+        if self.enabled is None:
+            structs.force_setattr(self, "enabled", bool(self.prices))
 
 
 class Settings(_Table, kw_only=True, frozen=True):

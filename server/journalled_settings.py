@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import msgspec
 
-from ..config.configuration import Configuration, demonstration, load_configuration
+from ..config.configuration import Configuration, bars_for, demonstration, load_configuration
 from ..config.errors import ConfigError
 from ..config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from ..config.settings import Settings
@@ -14,7 +14,7 @@ from ..journal.recovery import latest_configuration
 
 MASK = "***"
 _SECRET_KEYS = ("password", "token")
-_PATH_KEYS = ("tls_certificate", "tls_key")
+_PATH_KEYS = (("fix", "tls_certificate"), ("fix", "tls_key"), ("bots", "prices"))
 
 
 def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configuration:
@@ -32,11 +32,18 @@ def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configura
             f"{data}: this exchange ran with {', '.join(secrets)}, and a journal keeps no secret; "
             "resume it with --config FILE"
         )
-    # No file of the user's is read again: the journal has what they said.
+    try:
+        bars = bars_for(settings, Path(), setup.instruments, str(data), [])
+    except ConfigError as error:
+        raise ConfigError(
+            f"{data}: its bots trade through bars that a journal does not keep; restore the file, "
+            f"or resume with --config FILE\n{error}"
+        ) from None
+    # No other file of the user's is read again: the journal has what they said.
     names: dict[str, str] = msgspec.to_builtins(settings.markets)
     shipped = {m: load_rulebook(n).rulebook for m, n in names.items() if n in shipped_names()}
     return Configuration(
-        settings, Path(), setup.markets | shipped, setup.instruments, setup.actions
+        settings, Path(), setup.markets | shipped, setup.instruments, setup.actions, bars=bars
     )
 
 
@@ -49,9 +56,9 @@ def encode_settings(configuration: Configuration) -> str:
     settings = msgspec.to_builtins(configuration.settings)
     for _, table, key in _secrets(settings):
         table[key] = MASK if table[key] else ""
-    for key in _PATH_KEYS:
-        if settings["fix"][key]:
-            settings["fix"][key] = str((configuration.folder / settings["fix"][key]).absolute())
+    for name, key in _PATH_KEYS:
+        if path := settings[name][key]:
+            settings[name][key] = str((configuration.folder / path).absolute())
     return msgspec.json.encode(settings).decode()
 
 

@@ -22,6 +22,7 @@ from ..journal.lock import FolderLock
 from ..log import log
 from ..rules.times import DAY_NS, date_of, format_time
 from .access import address_filter, tls_context
+from .bots import rehearse
 from .controls.checks import check_start
 from .engines import acceptor_factory
 from .listening import Listener, listen, most_fix_connections
@@ -86,7 +87,9 @@ class Server:
         """
         async with self._ending:
             configuration = self.configuration
-            check_start(configuration, Exchange(), date_of(configuration.start_ns(time.time_ns())))
+            start_ns = configuration.start_ns(time.time_ns())
+            check_start(configuration, Exchange(), date_of(start_ns))
+            rehearse(configuration, start_ns)
             await self._wind_up("the exchange is being reset")
             self._check_running()
             self._halt()

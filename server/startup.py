@@ -26,7 +26,7 @@ from ..journal.snapshotter import Snapshotter
 from ..log import log
 from ..rules.times import DAY_NS, date_of, format_time
 from .added_sessions import with_added
-from .bots import attach_bots, detach_bots
+from .bots import attach_bots, detach_bots, rehearse
 from .clock import Clock
 from .controls.checks import check_start
 from .journalled_settings import encode_settings
@@ -72,6 +72,7 @@ def assemble(
     if resumption is None:
         summary.started_ns = summary.time_ns = configuration.start_ns(wall_ns)
     check_start(configuration, exchange, date_of(summary.time_ns))
+    script = rehearse(configuration, summary.started_ns)
     mend(data, recovered, disk)
     options = settings.journal
     journal = Journal(
@@ -102,11 +103,11 @@ def assemble(
                 run_again=exchange.sequence - recovered.snapshot_sequence,
             )
             _resume(sequencer, resumption, with_added(settings, summary.added_sessions))
-        has_bots = settings.bots.enabled if resumption is None else resumption.has_bots
+        has_bots = bool(settings.bots.enabled) if resumption is None else resumption.has_bots
         if summary.bots not in (None, has_bots):
             journal.keep(BotsSwitched(has_bots))
         if has_bots:
-            attach_bots(sequencer, settings.bots)
+            attach_bots(sequencer, settings.bots, script)
         elif summary.bots is False:
             detach_bots(sequencer)  # a crash may have left some of their orders
         sequencer.commit()

@@ -22,9 +22,11 @@ _OTHER_UNIT = re.compile(r"(?i)triệu|trieu|tỷ|million|billion|%|\b(usd|mn|bn
 class Prices:
     """With no `unit`, prices are in dong, and one that looks like thousands is refused."""
 
-    def __init__(self, unit: PriceUnit | None, key: str = "", flag: str = "") -> None:
-        """`key` and `flag` are where the user can set the unit."""
-        self.unit, self._key, self._flag = unit, key, flag
+    def __init__(
+        self, unit: PriceUnit | None, key: str = "", flag: str = "", table: str = "exchange"
+    ) -> None:
+        """`key`, under `table`, and `flag` are where the user can set the unit."""
+        self.unit, self._key, self._flag, self._table = unit, key, flag, table
 
     def price(self, cell: Cell) -> int:
         value = self._dong(cell)
@@ -90,4 +92,4 @@ class Prices:
 
     def _setting(self, unit: PriceUnit) -> str:
         on_command_line = f" (for vnxsim limits, {self._flag} {unit})" if self._flag else ""
-        return f'set {self._key} = "{unit}" under [exchange]{on_command_line}'
+        return f'set {self._key} = "{unit}" under [{self._table}]{on_command_line}'

@@ -155,5 +155,5 @@ def _value(cell: Any) -> Cell:
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:02g}"
     if isinstance(value, datetime):
-        return value.date()
+        return value.date() if value.time() == time() else value.isoformat(" ")
     return value if isinstance(value, date) else str(value)

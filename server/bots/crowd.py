@@ -79,7 +79,13 @@ class Crowd:
         securities = self._exchange.securities
         self._surveyed_until_ns, self._surveyed_count = self._exchange.due_ns, len(securities)
         yield from self._deal(random)
-        self._in_session = [each for each in securities.values() if each.slot.phase is not None and each.standing != "expired" and not self._has_bars(each)]
+        self._in_session = [
+            each
+            for each in securities.values()
+            if each.slot.phase is not None
+            and each.standing != "expired"
+            and not self._has_bars(each)
+        ]
         for security in filter(self._can_trade, self._in_session):
             phase = security.slot.phase
             begins = phase is not None and phase.start_s == self._second

@@ -66,9 +66,9 @@ def plan_day(bars: Sequence[Bar], length_s: int, rules: Rules, from_s: int) -> l
             total += (1 + share) * rules.lot
             glides = is_long and place.weight > 1
             turn = Turn(place.second, place.price, total, place.is_auction, glides)
-            if turns and turn.is_auction and turns[-1].is_auction and turns[-1][0] == turn.second:
-                if turns.pop().price != turn.price:
-                    raise ImpossibleBarError(bar, _one_price(1, from_s))
+            shares_auction = turns and turns[-1].is_auction and turns[-1].second == turn.second
+            if shares_auction and turns.pop().price != turn.price:
+                raise ImpossibleBarError(bar, _one_price(1, from_s))
             turns.append(turn)
     return turns
 
@@ -94,7 +94,9 @@ def _parts(
     for phase in phases:
         if phase.matching == "auction":
             parts += [(phase, True)] if span.holds(phase.end_s) else []
-        elif (start_s := max(phase.start_s, span.start_s)) < (end_s := min(phase.end_s, span.end_s)):
+        elif (start_s := max(phase.start_s, span.start_s)) < (
+            end_s := min(phase.end_s, span.end_s)
+        ):
             parts.append((Window(start_s, end_s), False))
     if parts:
         return parts
@@ -117,7 +119,9 @@ def _parts(
 def _still_to_come(parts: list[_Part], phases: list[Phase], from_s: int) -> list[_Part]:
     """What was missed is made up as soon as a phase allows."""
     if coming := [part for part in parts if part[0].end_s > from_s]:
-        return [(w if call else Window(max(w.start_s, from_s), w.end_s), call) for w, call in coming]
+        return [
+            (w if call else Window(max(w.start_s, from_s), w.end_s), call) for w, call in coming
+        ]
     phase = next(phase for phase in phases if phase.end_s > from_s)
     start_s = max(phase.start_s, from_s)
     return [(phase, True) if phase.matching == "auction" else (Window(start_s, start_s + 1), False)]
@@ -130,7 +134,9 @@ def _places(bar: Bar, parts: list[_Part], from_s: int) -> list[_Place]:
         if len(prices) > len(parts):
             raise ImpossibleBarError(bar, _one_price(len(parts), from_s))
         prices += [bar.close] * len(parts)
-        return [_Place(w.start_s, price, True) for (w, _), price in zip(parts, prices, strict=False)]
+        return [
+            _Place(w.start_s, price, True) for (w, _), price in zip(parts, prices, strict=False)
+        ]
     route = next(_routes(bar))
     route = route if bar.open else [bar.close, *route]
     length_s = sum(window.end_s - window.start_s for window in stretches)

@@ -71,8 +71,7 @@ class Player:
     def _begin_day(self, days: dict[str, Day]) -> None:
         exchange = self._exchange
         self._today, self._sent = exchange.today, Counter()
-        orders = exchange.blotter.orders.values()
-        for order in orders:
+        for order in exchange.blotter.orders:
             if order.session == NOISE:
                 self._sent[order.symbol] += order.quantity
         for symbol, day in days.items():

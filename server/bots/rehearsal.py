@@ -157,7 +157,8 @@ class _Rehearsal:
                 text = refusal.text.replace("today's", "the")
                 cause = self._cause(security, price, is_stated=is_stated)
                 raise ImpossibleBarError(
-                    bar, f"the {name} of {text}, from the reference of {security.reference}: {cause}"
+                    bar,
+                    f"the {name} of {text}, from the reference of {security.reference}: {cause}",
                 )
 
     def _cause(self, security: Security, price: int, *, is_stated: bool) -> str:
@@ -175,7 +176,9 @@ class _Rehearsal:
             return "it may be an ex-rights day; add its action, or a column reference"
         return "the price is wrong, or the day had a wider band; check the market and its rulebook"
 
-    def _trade(self, security: Security, price: int, size: int, *, is_auction: bool = False) -> None:
+    def _trade(
+        self, security: Security, price: int, size: int, *, is_auction: bool = False
+    ) -> None:
         terms = (security.symbol, "round", price, size, 0, 0, not is_auction)
         count_trade(security, Execution(0, self._time_ns, *terms))
 

@@ -1,5 +1,6 @@
 """Controls of who takes part, and of starting afresh."""
 
+import asyncio
 from typing import Annotated, Any, TypedDict
 
 import msgspec
@@ -13,7 +14,7 @@ from ...gateway.wire.message import to_wire
 from ...journal.entries import BotsSwitched
 from ...rules.refusal import Code, Refusal
 from ..added_sessions import as_entry, read_added, with_added
-from ..bots import attach_bots, detach_bots
+from ..bots import attach_bots, detach_bots, rehearse
 from ..resuming import last_versions
 from ..runtime import Server
 from ..startup import profile_of
@@ -53,12 +54,17 @@ class ResetAnswer(TypedDict):
 async def bots(server: Server, request: Switch) -> BotsAnswer:
     """Switches the bots on, or switches them off and cancels their orders."""
 
+    script = None
+    if request.enabled and server.configuration.bars:
+        started_ns = server.sequencer.journal.summary.started_ns
+        script = await asyncio.to_thread(rehearse, server.configuration, started_ns)
+
     def switch() -> None:
         sequencer = server.sequencer
         if request.enabled != (sequencer.agent is not None):
             sequencer.journal.keep(BotsSwitched(request.enabled))
             if request.enabled:
-                attach_bots(sequencer, server.configuration.settings.bots)
+                attach_bots(sequencer, server.configuration.settings.bots, script)
             else:
                 detach_bots(sequencer)
 
