@@ -70,7 +70,7 @@ class Player:
 
     def _begin_day(self, days: dict[str, Day]) -> None:
         exchange = self._exchange
-        self._today, self._sent = exchange.today, Counter()
+        self._today, self._sent = exchange.today, Counter[str]()
         for order in exchange.blotter.orders:
             if order.session == NOISE:
                 self._sent[order.symbol] += order.quantity
