@@ -17,6 +17,7 @@ from .json_api import LARGEST_BODY, ApiError, errors_as_json
 from .live import SERVER, Live
 from .openapi import openapi
 from .routes import clock_routes, operator_routes, page, reading_routes
+from .routes.alert_routes import AlertsRoute
 from .routes.metrics import Metrics
 from .routes.order_life_routes import OrderLifeRoute
 from .routes.stream import Stream
@@ -43,6 +44,9 @@ async def serving_journal(
     archive: Archive, token: str, listener: socket.socket
 ) -> AsyncGenerator[None]:
     app = _reading_app(archive, token, listener)
+    alerts = AlertsRoute(archive.data, archive.last_record)
+    app.router.add_get("/api/alerts", endpoint(alerts.alerts))
+    app.on_shutdown.append(alerts.close)
     app.add_routes(web.post(r.path, _refuse) for r in _CHANGING_ROUTES if type(r) is web.RouteDef)
     async with _serving(app, listener):
         yield

@@ -76,6 +76,10 @@ class Archive:
         self._views = {self._end: self._view_of(playback, playback.time_ns)}
         self._one_at_a_time = asyncio.Lock()
 
+    @property
+    def last_record(self) -> int:
+        return self._end.record
+
     def _trail_to(self, limit: Limit) -> _Trail:
         start = self._opening_before(limit)
         trail = self._trails.pop(start.step, None) or _Trail(self.data, start, self._spacing)

@@ -24,6 +24,7 @@ class Filter:
     symbols: Collection[str] = ()
     sessions: Collection[str] = ()
     accounts: Collection[str] = ()
+    last_record: int | None = None  # so that several readings of a growing journal agree
 
     def __post_init__(self) -> None:
         if any(isinstance(each, str) for each in (self.symbols, self.sessions, self.accounts)):
@@ -47,7 +48,11 @@ class Filter:
         return Filter(
             None if self.from_ns is None else midnight_ns(self.from_ns),
             None if self.to_ns is None else midnight_ns(self.to_ns - 1) + DAY_NS,
+            last_record=self.last_record,
         )
+
+    def from_the_start(self) -> "Filter":
+        return Filter(None, self.to_ns, last_record=self.last_record)
 
     def items(
         self, data: Path, progress: Progress | None, containing: Collection[bytes] = ()
@@ -58,6 +63,8 @@ class Filter:
     def _records(self, data: Path, progress: Progress | None) -> Iterator[RawRecord]:
         start = START if self.from_ns is None else block_before(data, self.from_ns, progress).end
         for record in Scanner(data, start, progress):
+            if self.last_record is not None and record.start.record > self.last_record:
+                return
             yield record
             if self.to_ns is not None and record.ends_batch and record.time_ns() >= self.to_ns:
                 return

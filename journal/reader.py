@@ -70,6 +70,12 @@ def _batches_holding(
 
 def time_span(data: Path) -> tuple[int, int]:
     """The exchange times of the journal's first and last records."""
+    first, last = end_records(data)
+    return first.decode().time_ns, last.decode().time_ns
+
+
+def end_records(data: Path) -> tuple[RawRecord, RawRecord]:
+    """The journal's first and last."""
     first = next(iter(Scanner(data)), None)
     if first is None:
         raise JournalError(f"{data}: the journal is empty; the exchange has not yet started")
@@ -79,7 +85,7 @@ def time_span(data: Path) -> tuple[int, int]:
             pass
         if last is not None:
             break
-    return first.decode().time_ns, (last or first).decode().time_ns
+    return first, last or first
 
 
 def kind_of(entry: Struct) -> str:

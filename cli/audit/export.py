@@ -56,19 +56,19 @@ def _time(data: Path, option: str, text: str, day_ns: int | None) -> int:
 
 def export_days(data: Path, name: str, where: Filter, folder: Path) -> None:
     """It replaces this table's files of the days that it writes, and leaves all others."""
-    _keep_out_of_journal(data, folder, folder)
+    keep_out_of_journal(data, folder, folder)
     table, files = TABLES[name], Counter[date]()
     with bad_input(ExportError, FilterError), reading(data) as progress:
         for day, columns, rows in by_day(table.columns, table.rows(data, progress, where)):
             files[day] += 1  # messages that are stamped around midnight can come back to a day
             part = f"-{files[day]}" if files[day] > 1 else ""
-            with _destination(folder / f"date={day}" / f"{name}{part}.parquet", makes=True) as file:
+            with destination(folder / f"date={day}" / f"{name}{part}.parquet", makes=True) as file:
                 write_parquet(columns, rows, file)
     if not files:
         print(f"vnxsim: {name} has no such rows, so nothing was written", file=sys.stderr)
 
 
-def _keep_out_of_journal(data: Path, output: Path, folder: Path) -> None:
+def keep_out_of_journal(data: Path, output: Path, folder: Path) -> None:
     own = (journal_folder(data), snapshot_folder(data))
     if any(folder.resolve().is_relative_to(each.resolve()) for each in own):
         fail(f"--output: {output} is among the journal's own files; write it somewhere else")
@@ -85,7 +85,7 @@ def export_table(
     if bom and form != "csv":
         fail(f"--bom: only a CSV file takes it, not {form}; leave it out")
     if output:
-        _keep_out_of_journal(data, output, output.resolve().parent)
+        keep_out_of_journal(data, output, output.resolve().parent)
     with bad_input(ExportError, FilterError), reading(data, prints=output is None) as progress:
         rows = table.rows(data, progress, where)
         # The first row is read before anything is written, so a wrong folder leaves no header.
@@ -94,13 +94,13 @@ def export_table(
             for row in chain(first, rows):
                 say(readable_message(row[-1]))
             return
-        with _destination(output) as file:
+        with destination(output) as file:
             file.write(codecs.BOM_UTF8 if bom else b"")
             WRITERS[form](table.columns, chain(first, rows), file)
 
 
 @contextmanager
-def _destination(output: Path | None, *, makes: bool = False) -> Generator[BinaryIO]:
+def destination(output: Path | None, *, makes: bool = False) -> Generator[BinaryIO]:
     """A file appears only once it is whole. `makes` is whether its folder is made if need be."""
     try:
         if output and makes:

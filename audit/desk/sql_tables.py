@@ -1,0 +1,86 @@
+"""The tables that SQL can name: those of `export`, and two that the alerts need."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...core import events
+from ...core.commands import Step
+from ...journal.reader import orders_in, tags_of
+from ...journal.scanner import Progress
+from ...journal.text import readable
+from ...rules.scale import in_dong, outer_price
+from ...rules.times import SECOND_NS, midnight_ns
+from ..filters import Filter
+from ..tables import TABLES, Row, Table
+from .rules_in_force import RulesInForce
+
+
+def _order_events(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
+    sequence = 0
+    for item in where.items(data, progress):
+        if type(event := item.entry) is Step:
+            sequence = event.sequence
+            continue
+        orders = orders_in(event)
+        if not orders or type(event) is events.ChangeRefused or not where.has_time(item.time_ns):
+            continue
+        reason = trade_id = None
+        if type(event) is events.Trade or type(event) is events.TradeChanged:
+            trade_id = event.trade_id
+        elif type(event) is events.Cancelled:
+            reason = event.reason
+        elif type(event) is events.Rejected:
+            reason = event.refusal.code.value
+        for order in orders:
+            yield (
+                *(sequence, item.time_ns, item.kind, order.order_id, order.session),
+                *(readable(order.account), readable(order.symbol), order.side, order.type),
+                outer_price(order.price, order.scale) if order.price else None,
+                *(order.quantity, order.filled, order.leaves, in_dong(order.value, order.scale)),
+                *(reason, trade_id),
+            )
+
+
+def _listings(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
+    """The rules stand at the journal's start, so it is read from there."""
+    in_force, rows = RulesInForce(), dict[str, Row]()
+    tags = [*RulesInForce.TAGS, *tags_of(events.DayClosed)]
+    for item in where.from_the_start().items(data, progress, tags):
+        in_force.take(entry := item.entry)
+        if type(entry) is events.DayStarted:
+            yield from rows.values()
+            rows.clear()
+        elif type(entry) is events.DayClosed and where.has_time(item.time_ns):
+            instrument = in_force.instruments[entry.symbol]
+            rulebook = in_force.markets[instrument.market].on(entry.day)
+            rules, start_ns = rulebook.rules_for(instrument), midnight_ns(item.time_ns)
+            # A session after the close trades at the closing price, and cannot move it.
+            pricing = [phase for phase in rules.phases if phase.orders != ("PLO",)]
+            continuous = [phase for phase in pricing if phase.matching == "continuous"]
+            rows[entry.symbol] = (
+                *(entry.day, entry.symbol, instrument.market, instrument.kind, rulebook.name),
+                outer_price(rules.ticks.at(entry.close), rules.scale),
+                *(
+                    start_ns + phases[-1].end_s * SECOND_NS if phases else None
+                    for phases in (continuous, pricing)
+                ),
+            )
+    yield from rows.values()
+
+
+SQL_TABLES = TABLES | {
+    "order_events": Table(
+        _order_events,
+        {"sequence": "integer", "time": "time", "event": "text", "order_id": "integer"}
+        | dict.fromkeys(("session", "account", "symbol", "side", "type"), "text")
+        | {"price": "price"}
+        | dict.fromkeys(("quantity", "filled", "leaves", "value"), "integer")
+        | {"reason": "text", "trade_id": "integer"},
+    ),
+    "listings": Table(
+        _listings,
+        {"date": "date"}
+        | dict.fromkeys(("symbol", "market", "kind", "rulebook"), "text")
+        | {"tick": "price", "continuous_ends": "time", "pricing_ends": "time"},
+    ),
+}
