@@ -58,9 +58,9 @@ class Filter:
         self, data: Path, progress: Progress | None, containing: Collection[bytes] = ()
     ) -> Iterator[Item]:
         """All within its times, and some on either side."""
-        return items_of(self._records(data, progress), containing)
+        return items_of(self.records(data, progress), containing)
 
-    def _records(self, data: Path, progress: Progress | None) -> Iterator[RawRecord]:
+    def records(self, data: Path, progress: Progress | None) -> Iterator[RawRecord]:
         start = START if self.from_ns is None else block_before(data, self.from_ns, progress).end
         for record in Scanner(data, start, progress):
             if self.last_record is not None and record.start.record > self.last_record:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import takewhile
+from math import inf
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -12,8 +14,9 @@ from ..core import events
 from ..core.commands import Step
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Resent, Sent
-from ..journal.reader import EVENT_TYPES, orders_in, tags_of
-from ..journal.scanner import Progress
+from ..journal.layout import DamageError
+from ..journal.reader import EVENT_TYPES, items_of, orders_in, tags_of
+from ..journal.scanner import Progress, RawRecord
 from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.refusal import Refusal
@@ -43,34 +46,39 @@ class Table(NamedTuple):
 
 
 def _trades(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
-    """A trade can be changed until its day ends, so the day's are held, packed, until then."""
-    held: list[tuple[bytes, Scale | None]] = []
-    changes: dict[int, events.TradeChanged] = {}
-    tags = tags_of(events.Trade, events.DealExecuted, events.TradeChanged, events.DayStarted)
+    """A first pass finds the busts and corrections, so that no row need wait for its day's end.
 
-    def days_rows() -> Iterator[Row]:
-        for packed, scale in held:
-            trade_id, time_ns, symbol, board, first, quantity, *sides = msgspec.msgpack.decode(
-                packed
-            )
-            change = changes.get(trade_id)
-            price, status = (change.price, change.status) if change else (first, "done")
-            yield (
-                *(trade_id, time_ns, symbol, board, outer_price(price, scale), quantity, *sides),
-                *(in_dong(price * quantity, scale), status, outer_price(first, scale)),
-            )
-        held.clear()
-        changes.clear()
-
-    for item in where.whole_days().items(data, progress, tags):
-        if type(event := item.entry) is events.Trade or type(event) is events.DealExecuted:
+    The second stops where the first did, though a running exchange has written more.
+    """
+    days = where.whole_days()
+    changes, end = _trade_changes(days.records(data, progress))
+    records = takewhile(lambda each: each.start.record < end, days.records(data, progress))
+    for item in items_of(records, tags_of(events.Trade, events.DealExecuted)):
+        event = item.entry
+        if type(event) is events.Trade or type(event) is events.DealExecuted:  # noqa: SIM102
             if row := _trade_as_made(event, where):
-                held.append((msgspec.msgpack.encode(row), scale_of(event)))
-        elif type(event) is events.TradeChanged:
-            changes[event.trade_id] = event
-        elif type(event) is events.DayStarted:
-            yield from days_rows()
-    yield from days_rows()
+                trade_id, time_ns, symbol, board, first, quantity, *sides = row
+                price, status = changes.get(trade_id, (first, "done"))
+                scale = scale_of(event)
+                yield (
+                    *(trade_id, time_ns, symbol, board, outer_price(price, scale), quantity),
+                    *(*sides, in_dong(price * quantity, scale), status, outer_price(first, scale)),
+                )
+
+
+def _trade_changes(records: Iterator[RawRecord]) -> tuple[dict[int, tuple[int, str]], float]:
+    """The last price and status of each changed trade, and the first record that was not read."""
+    changes: dict[int, tuple[int, str]] = {}
+    tags, end = tags_of(events.TradeChanged), 0
+    try:
+        for record in records:
+            end = record.end.record
+            for entry in record.decode().entries if record.holds_any(tags) else ():
+                if type(entry) is events.TradeChanged:
+                    changes[entry.trade_id] = entry.price, entry.status
+    except DamageError:
+        return changes, inf  # the second pass gives the rows up to the damage, and then meets it
+    return changes, end
 
 
 def _trade_as_made(trade: events.Trade | events.DealExecuted, where: Filter) -> Row | None:

@@ -177,3 +177,13 @@ def test_a_trade_is_found_by_either_side(day):
 def test_a_filter_that_cannot_be_met_is_refused(day, arguments, cause):
     result = audit("export", day.data, *arguments.split())
     assert (result.exit_code, result.stdout) == (2, "") and cause in result.stderr
+
+
+def test_trades_are_those_of_one_moment_though_the_exchange_goes_on(day):
+    day.submit(c.CorrectTrade(2, 24_950))
+    found = TABLES["trades"].rows(day.data)
+    first = next(found)
+    day.submit(c.ForceFill(2, c.Party("operator", "000P000001"), 100, 24_900))
+    day.submit(c.BustTrade(3))
+    day.submit(c.BustTrade(2))
+    assert [(row[0], row[-2]) for row in (first, *found)] == [(1, "done"), (2, "corrected")]
