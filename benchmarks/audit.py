@@ -34,10 +34,13 @@ fsync = false
 
 
 class Nowhere:
-    """A client that reads everything at once."""
+    """A client that reads everything at once, and keeps it for its log."""
+
+    def __init__(self) -> None:
+        self.unlogged: list[bytes] = []
 
     def write(self, data: bytes) -> None:
-        pass
+        self.unlogged.append(data)
 
     def get_write_buffer_size(self) -> int:
         return 0
@@ -65,7 +68,8 @@ def write_journal(folder: Path, orders: int, flow: str) -> tuple[float, float]:
     sequencer, acceptor = assemble(
         configuration, folder / "data", Disk(), lambda: now_ns, built_in_acceptor
     )
-    connection = acceptor.connect(Nowhere(), "127.0.0.1:1")
+    client, log = Nowhere(), (folder / "fix.log").open("wb")
+    connection = acceptor.connect(client, "127.0.0.1:1")
 
     def message(msg_type: str, number: int, fields: str) -> bytes:
         header = f"35={msg_type}|34={number}|49=BROKER1|52={stamp}|56=VNXSIM|"
@@ -88,6 +92,9 @@ def write_journal(folder: Path, orders: int, flow: str) -> tuple[float, float]:
         sequencer.commit()
         taken_s = time.perf_counter() - started
         total_s, longest_s = total_s + taken_s, max(longest_s, taken_s)
+        log.write(b"".join([data, *client.unlogged]).replace(b"\x018=FIX", b"\x01\n8=FIX") + b"\n")
+        client.unlogged.clear()
+    log.close()
     sequencer.journal.close()
     exchange = sequencer.exchange
     resting = sum(bool(each.leaves) for each in exchange.blotter.orders)
@@ -137,6 +144,7 @@ def measure(orders: int, flow: str) -> None:
             ("verify", lambda: run("verify", data)),
             ("export trades", lambda: run("export", data, "trades")),
             ("trace", lambda: run("trace", data, f"order-{orders // 2}")),
+            ("reconcile", lambda: run("reconcile", data, folder / "fix.log")),
             ("replay", lambda: run("replay", data)),
             ("restart after a crash", lambda: restart(folder)),
             ("restart after a stop", lambda: restart(folder)),

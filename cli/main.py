@@ -8,7 +8,7 @@ import typer
 
 from . import certify, clock, compact, fork, init, rulebooks, scenario, send, serve
 from .audit import commands as audit
-from .audit import desk, view
+from .audit import desk, reconcile, view
 
 app = typer.Typer(
     help="A simulator of Vietnam's stock exchanges (HOSE, HNX, UPCoM) with a FIX gateway.",
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_AUDITING = (audit, desk, view)
+_AUDITING = (audit, desk, reconcile, view)
 for module in (serve, init, send, clock, rulebooks, *_AUDITING, compact, fork, scenario, certify):
     app.add_typer(module.commands)
 

@@ -10,7 +10,7 @@ from support.files import ROOT
 ORDER = {
     "": "cli conformance api console server audit gateway journal config core rules log",
     "api": "routes history",
-    "audit": "desk",
+    "audit": "desk reconciling",
     "cli": "audit",
     "config": "table_readers rulebook_readers",
     "conformance": "certification script",

@@ -4,7 +4,7 @@
 
 Each line of input is JSON: `[comp_id, msg_type, fields]` sends a message, and `[comp_id, "skip",
 n]` and `[comp_id, "forget", n]` open a gap in either direction. Each line of output is a message
-that passed QuickFIX's checks.
+that passed QuickFIX's checks. Its own logs go in the current folder.
 """
 
 import json
@@ -39,6 +39,7 @@ def main(version, port, *comp_ids):
         "ConnectionType": "initiator",
         "SocketConnectHost": "127.0.0.1",
         "SocketConnectPort": port,
+        "FileLogPath": ".",
         "SocketNodelay": "Y",
         "NonStopSession": "Y",
         "StartTime": "00:00:00",
@@ -64,7 +65,8 @@ def main(version, port, *comp_ids):
     for session_id in ids.values():
         settings.set(session_id, quickfix.Dictionary())
     recorder, store = Recorder(), quickfix.MemoryStoreFactory()
-    initiator = quickfix.SocketInitiator(recorder, store, settings)
+    logs = quickfix.FileLogFactory(settings)
+    initiator = quickfix.SocketInitiator(recorder, store, settings, logs)
     # This only finds the groups in what is to be sent, and FIX50SP2.xml takes seconds to read.
     groups = quickfix.DataDictionary(str(DICTIONARIES / "FIX44.xml"))
     initiator.start()

@@ -16,6 +16,7 @@ import pytest
 from support import fix, requests
 from support.derivatives import FRONT, add_derivatives
 from support.files import ROOT
+from support.in_process import invoke
 from support.requests import TIME, VERSIONS, cancel, market_data, replace
 from vnxsim.core import commands
 from vnxsim.gateway.wire.dictionary import dictionary_for
@@ -63,7 +64,9 @@ class Bridge:
         command = [sys.executable, "-P", script, version, str(listener.getsockname()[1])]
         output = stack.enter_context(self._output.open("wb"))
         self._process = stack.enter_context(
-            subprocess.Popen([*command, *self.NAMES], stdin=subprocess.PIPE, stdout=output)
+            subprocess.Popen(
+                [*command, *self.NAMES], stdin=subprocess.PIPE, stdout=output, cwd=folder
+            )
         )
         stack.callback(self._process.kill)
         links = [stack.enter_context(listener.accept()[0]) for _ in self.NAMES]
@@ -290,7 +293,9 @@ def break_the_sessions_rules(bridge):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_on, version):
+def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(
+    bridge_on, version, tmp_path
+):
     bridge = bridge_on(version)
     subscribe_and_ask(bridge, version)
     trade(bridge, version)
@@ -322,6 +327,11 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
     assert [int(m[371]) for m in bridge.theirs if m[35] == "3"] == [tag for _, _, tag in FAULTS]
     del bridge.ours[first_fault : first_fault + len(FAULTS)]
 
+    for name in Bridge.NAMES:
+        (log,) = tmp_path.glob(f"*-{name}-VNXSIM.messages.current.log")
+        result = invoke("reconcile", bridge.rig.data, log)
+        assert result.exit_code == 0, result.output
+
     # The bare Heartbeat that showed QuickFIX its gap was itself covered by our gap fill.
     expected = {(m[56], m[34], m[35]) for m in bridge.ours if m[35] != "0" or 112 in m}
     assert expected - passed == set()
@@ -341,3 +351,31 @@ def test_every_kind_of_message_passes_quickfix_with_its_stock_dictionary(bridge_
         order = list(dictionary_for(version).body(message[35]).groups[268].tags)
         for entry in requests.entries(message):
             assert list(entry) == sorted(entry, key=order.index)
+
+
+def test_quickfixs_log_reconciles_and_any_fill_removed_changed_or_added_is_named(
+    bridge_on, tmp_path
+):
+    bridge = bridge_on("FIX.4.4")
+    trade(bridge, "FIX.4.4")
+    bridge.finish()
+    path = tmp_path / "FIX.4.4-BROKER1-VNXSIM.messages.current.log"
+    log = path.read_bytes()
+    assert invoke("reconcile", bridge.rig.data, path).exit_code == 0
+    fills = [line for line in log.splitlines(keepends=True) if b"\x01150=F\x01" in line]
+    assert len(fills) == 2 * bridge.rig.exchange.last_trade_id >= 6
+    for line in fills:
+        fill = fix.Received(line[line.index(b"8=FIX") :].rstrip(b"\n"))
+        for verdict, exec_id, edited in (
+            ("missing", fill[17], b""),
+            ("different", fill[17], line.replace(b"\x0131=", b"\x0131=1")),
+            ("extra", fill[17], line + line),
+            ("extra", f"X{fill[17]}", line + line.replace(b"\x0117=", b"\x0117=X")),
+        ):
+            path.write_bytes(log.replace(line, edited))
+            result = invoke("reconcile", bridge.rig.data, path)
+            assert result.exit_code == 1
+            assert (
+                f"{verdict:<10}BROKER1 fill ClOrdID {fill[11]} ExecID {exec_id} " in result.stdout
+            )
+            assert f"disagree: 1 {verdict}." in result.stdout

@@ -1,0 +1,1 @@
+"""Comparing a broker's own FIX log with the journal."""
