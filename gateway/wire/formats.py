@@ -1,11 +1,12 @@
 """What a value of each FIX data type looks like, as a regular expression."""
 
-_DATE = r"[0-9]{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
+# Every order is matched against these, so the usual form of each comes first and needs no repeat.
+_DATE = r"[0-9][0-9][0-9][0-9](?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
 _MINUTE = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]"
-_SECOND = r":(?:[0-5][0-9]|60)(?:\.[0-9]{3}(?:[0-9]{3}){0,3})?"
+_SECOND = r":(?:[0-5][0-9]|60)(?:\.[0-9][0-9][0-9](?:|[0-9]{3}|[0-9]{6}|[0-9]{9})|)"
 _ZONE = r"(?:Z|[+-][0-9]{2}(?::[0-9]{2})?)?"
 _COUNT = r"[0-9]{1,18}"
-_DECIMAL = r"-?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})"
+_DECIMAL = r"(?:[0-9]{1,40}|-?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40}))"
 
 TEXT = r"[^\x01]+"
 TIMESTAMP = f"{_DATE}-{_MINUTE}{_SECOND}"

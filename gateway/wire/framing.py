@@ -13,6 +13,7 @@ _PARTIAL_HEAD = re.compile(
     rb"8=FIX[^\x01=]{0,8}(?:\x01(?:9(?:=(?:[0-9]{1,20}(?:\x01(?:35?)?)?)?)?)?)?"
 )
 _TRAILERS = tuple(b"\x0110=%03d\x01" % total for total in range(256))
+_TRAILER_FROM = -TRAILER_SIZE - 1
 _ANY_TRAILER = b"\x0110="
 
 
@@ -57,8 +58,9 @@ class Framer:
                 self._needed = end - at
                 break
             self._in_garbage = False
-            if data.startswith(_TRAILERS[checksum(data[at:body_end])], body_end - 1):
-                found.append(data[at:end])
+            raw = data[at:end]
+            if raw[_TRAILER_FROM:] == _TRAILERS[checksum(raw[:-TRAILER_SIZE])]:
+                found.append(raw)
                 at = end
             else:
                 found.append(Garbled(_what_is_wrong(data, at, body_end)))

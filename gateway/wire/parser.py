@@ -34,12 +34,13 @@ _UNREAD = {
     tag.SECURE_DATA: "send its fields in the clear, over TLS",
     tag.XML_DATA: "send its content as FIX fields",
 }
+_FRAMING = (tag.BODY_LENGTH, tag.CHECK_SUM)  # which nothing needs once they have been checked
 _SEEN_BEFORE_COMPILING = 8
 _MOST_SHAPES = 12
 _MOST_FIELDS = 100
 _MOST_COUNTED = 256
 
-# Each tag, with its value where the structure depends on it.
+# Each tag, with its value where the structure depends on it or it never changes.
 _Outline = tuple[tuple[int, str | None], ...]
 
 
@@ -49,9 +50,8 @@ class Parsed(NamedTuple):
     for_journal: bytes
 
 
-class _Shape(NamedTuple):
-    pattern: re.Pattern[str]
-    tags: tuple[int, ...]
+# A pattern, the tags of its groups, and the constant fields with a place for each of the others.
+_Shape = tuple[re.Pattern[str], tuple[int, ...], dict[int, str]]
 
 
 class Parser:
@@ -65,9 +65,11 @@ class Parser:
     def parse_known(self, raw: bytes) -> Message | None:
         """A valid message of a compiled shape, which holds no password."""
         text = raw.decode("latin-1")
-        for pattern, numbers in self._shapes:
+        for pattern, numbers, constants in self._shapes:
             if found := pattern.fullmatch(text):
-                return Message(zip(numbers, found.groups(), strict=False))
+                message = Message(constants)
+                message.update(zip(numbers, found.groups()))  # noqa: B905, as a keyword is slow
+                return message
         return None
 
     def parse(self, raw: bytes) -> Parsed:
@@ -100,7 +102,7 @@ class Parser:
             return
         if any(number in dictionary.data_tags for number, _ in pairs):
             return
-        fixed = _structural_tags(dictionary.version, msg_type)
+        fixed = _constant_tags(dictionary.version, msg_type)
         if all(number != tag.SYMBOL for number, _ in pairs):
             fixed |= {tag.SECURITY_ID_SOURCE}  # only an ISIN can stand for a required symbol
         outline = tuple((number, value if number in fixed else None) for number, value in pairs)
@@ -112,14 +114,14 @@ class Parser:
 
 
 @lru_cache(maxsize=16)
-def _structural_tags(version: Version, msg_type: str) -> frozenset[int]:
+def _constant_tags(version: Version, msg_type: str) -> frozenset[int]:
     def counts(layout: Layout | None) -> set[int]:
         groups = layout.groups if layout else {}
         return set(groups).union(*map(counts, groups.values()))
 
     dictionary = dictionary_for(version)
     groups = counts(dictionary.header) | counts(dictionary.body(msg_type))
-    return frozenset({tag.MSG_TYPE, tag.APPL_VER_ID} | groups)
+    return frozenset({tag.BEGIN_STRING, tag.MSG_TYPE, tag.TARGET_COMP_ID, tag.APPL_VER_ID} | groups)
 
 
 @lru_cache(maxsize=256)
@@ -127,6 +129,7 @@ def _compile(version: Version, outline: _Outline) -> _Shape:
     fields = dictionary_for(version).fields
     parts: list[str] = []
     numbers: list[int] = []
+    constants: dict[int, str] = {}
     for number, value in outline:
         spec = fields.get(number)  # None for a custom tag
         if value is not None:
@@ -137,9 +140,11 @@ def _compile(version: Version, outline: _Outline) -> _Shape:
             pattern = "|".join(re.escape(v) for v in spec.values if spec.format.fullmatch(v))
         else:
             pattern = formats.PATTERNS.get(spec.type, formats.TEXT)
-        if number in numbers:
+        if number in constants or number in _FRAMING or value is not None:
             parts.append(f"{number}=(?:{pattern})\x01")
         else:
             parts.append(f"{number}=({pattern})\x01")
             numbers.append(number)
-    return _Shape(re.compile("".join(parts)), tuple(numbers))
+        if number not in _FRAMING:
+            constants.setdefault(number, value or "")
+    return re.compile("".join(parts)), tuple(numbers), constants
