@@ -44,7 +44,7 @@ class Note(Record, tag="note"):
     """Something that happened to a connection."""
 
     session: str
-    kind: str  # logon, logon_refused, disconnect, garbled, reject, fault or news
+    kind: str  # logon, logon_refused, disconnect, garbled, reject, fault, news and so on
     text: str
 
 

@@ -161,6 +161,7 @@ class Sequencer:
             self.commit()
 
     def commit(self) -> None:
+        self.gateway.application.end_batch()
         started_ns = time.perf_counter_ns()
         entries = self.journal.commit(self.wall_ns, self.time_ns)
         self.last_write_ns = time.perf_counter_ns() - started_ns

@@ -115,6 +115,10 @@ class Application:
             for desk in dispatch.followers:
                 desk.follow(events)
 
+    def end_batch(self) -> None:
+        for desk in self._dispatch.followers:
+            desk.end_batch()
+
     def tick(self) -> None:
         """Real time has passed: about a twentieth of a second."""
         for desk in self._desks:

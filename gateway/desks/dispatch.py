@@ -60,6 +60,9 @@ class Desk:
     def follow(self, events: list[Event]) -> None:
         """Called after each step, but only while the desk is in `Dispatch.followers`."""
 
+    def end_batch(self) -> None:
+        """Likewise, before the batch is journalled."""
+
     def tick(self) -> None:
         """Send what was put off."""
 

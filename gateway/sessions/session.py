@@ -1,6 +1,6 @@
 """The sending half of a FIX session. It outlives connections, so an absent client loses nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -45,6 +45,7 @@ class Session:
         self.address = ""  # of the client, while it is logged on
         self.size_limit: SizeLimit | None = None  # if its Logon gave one
         self.time, self.passwords = time, passwords
+        self.before_send: Callable[[], None] | None = None  # sends what was being gathered for it
         self._has_unheard = False  # a message has taken a number since the client last left
 
     @property
@@ -55,12 +56,19 @@ class Session:
     def largest_message(self) -> int:
         return self.size_limit.most_bytes if self.size_limit else 0
 
+    @property
+    def can_wait(self) -> bool:
+        """Whether its market data may be gathered until the end of the batch."""
+        return self.size_limit is None
+
     def status(self) -> SessionStatus:
         profile, store = self.profile, self.store
         identity = profile.comp_id, profile.version, profile.role
         return SessionStatus(*identity, self.logged_on, self.address, store.next_in, store.next_out)
 
     def send(self, msg_type: str, fields: str = "") -> None:
+        if self.before_send is not None:
+            self.before_send()
         number = self.store.next_out
         self._dispatch(number, self.framed(msg_type, number, fields))
 
