@@ -1,11 +1,13 @@
 """`vnxsim certify`."""
 
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from .exits import bad_input
+from .exits import bad_input, fail
 from .fix_options import FixVersion, Password, Target, fix_version
 
 commands = typer.Typer()
@@ -25,8 +27,26 @@ def certify(
     ] = "",
     host: Annotated[str, typer.Option(help="Beyond loopback, needs --password.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(help="0 picks a free one.")] = 9878,
-    symbol: Annotated[str, typer.Option(help="The one stock that is listed.")] = "HPG",
-    reference: Annotated[int, typer.Option(help="Its reference price, in dong.")] = 25_000,
+    engine: Annotated[
+        Literal["asyncio", "quickfix"], typer.Option(help="The exchange's FIX engine.")
+    ] = "asyncio",
+    tls_certificate: Annotated[
+        str, typer.Option(metavar="FILE", help="Serve FIX over TLS, with this PEM certificate.")
+    ] = "",
+    tls_key: Annotated[
+        str, typer.Option(metavar="FILE", help="Its private key, unless that is in the same file.")
+    ] = "",
+    symbol: Annotated[
+        str | None, typer.Option(help="The one instrument: HPG, or the front month's future.")
+    ] = None,
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="PRICE", help="Its reference: 25000 dong, or a future's 1900 points."),
+    ] = None,
+    operator_steps: Annotated[
+        bool,
+        typer.Option("--operator-steps", help="Add a bust, a correction and an unasked cancel."),
+    ] = False,
     step_timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="The time allowed for each step.")
     ] = 300,
@@ -67,8 +87,12 @@ def certify(
             password=password,
             host=host,
             port=port,
-            symbol=symbol,
-            reference=reference,
+            engine=engine,
+            tls_certificate=tls_certificate,
+            tls_key=tls_key,
+            chosen_symbol=symbol,
+            chosen_reference=None if reference is None else _price(reference),
+            operator_steps=operator_steps,
             step_timeout_s=step_timeout,
             attempts=attempts,
             news=news,
@@ -78,3 +102,10 @@ def certify(
             return print_checklist(options)
         data = data or Path(time.strftime("certification-%Y%m%d-%H%M%S"))
         return examine(options, data, report or data / "report.html", junit or data / "junit.xml")
+
+
+def _price(written: str) -> Decimal:
+    with suppress(InvalidOperation):
+        if (price := Decimal(written)).is_finite():
+            return price
+    fail(f"--reference: {written!r} is not a price; give one such as 25000, or 1921.7 in points")

@@ -1,5 +1,6 @@
 """The life of `vnxsim certify`: listen, say where, examine, write the reports."""
 
+import re
 import tempfile
 from contextlib import AsyncExitStack
 from pathlib import Path
@@ -40,12 +41,18 @@ def examine(options: Options, data: Path, report: Path, junit: Path) -> None:
     log_only_errors()
     try:
         result = run(_sit(options, data, report, junit))
-    except PortError as error:
-        fail(str(error).replace("fix.", "--", 1))  # it names the key of a configuration file
+    except (PortError, ConfigError) as error:
+        fail(_in_flags(str(error)))
     except WriteError as error:
         fail(error, CHECK_FAILED)
     if result.outcome != "passed":
         raise SystemExit(CHECK_FAILED)
+
+
+def _in_flags(text: str) -> str:
+    """The exchange names the keys of a configuration file, and here there is none."""
+    key = r"(?:^|(?<= ))fix\.(host|port|engine|tls_certificate|tls_key)(?=[: ])"
+    return re.sub(key, lambda m: f"--{m[1].replace('_', '-')}", text.removeprefix("settings: "))
 
 
 async def _sit(options: Options, data: Path, report: Path, junit: Path) -> Result:
@@ -93,6 +100,8 @@ def _publish(result: Result, report: Path, junit: Path) -> None:
     for line in (
         *terminal.verdict_lines(result.marks),
         f"\n{result.outcome.upper()}: {tally(result)}",
+        f"Exchange: {result.options.connection_text}",
+        f"Instrument: {result.options.instrument_text}",
         *written,
         f"Journal: {result.data}",
         f"Journal head: {result.head}",

@@ -100,6 +100,7 @@ class Broker(fix.Application):
         if msg_type == fix.MsgType_ExecutionReport:
             if read(message, "OrdStatus") != fix.OrdStatus_REJECTED:
                 names = ("ClOrdID", "Account", "Symbol", "Side", "OrderQty", "Price")
+                names += ("LeavesQty", "CumQty", "AvgPx")  # a bust or a correction restates them
                 self.orders[read(message, "OrderID")] = {n: read(message, n) for n in names}
         elif msg_type == fix.MsgType_News:
             print(read(message, "Headline"), flush=True)
@@ -146,6 +147,16 @@ class Broker(fix.Application):
 
     def do_cancel(self, terms):
         self.send(self.change(fix.MsgType_OrderCancelRequest, self.orders[terms["order"]]))
+
+    def do_buy_again(self, terms):
+        order = self.orders[terms["order"]]
+        same = {"symbol": order["Symbol"], "account": order["Account"], "side": "buy"}
+        self.do_order({"type": "LO", "quantity": order["CumQty"], "price": order["AvgPx"], **same})
+
+    def do_cancel_working(self, terms):
+        for order_id, order in self.orders.items():
+            if int(order["LeavesQty"]):
+                self.do_cancel({"order": order_id})
 
     def do_propose_deal(self, terms):
         report = self.trade_report(terms, TradeReportType=fix.TradeReportType_SUBMIT)

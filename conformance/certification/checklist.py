@@ -7,7 +7,7 @@ from functools import partial
 from ...config.errors import ConfigError, suggest
 from ...rules.order import OrderType
 from ...rules.timetable import Slot
-from . import conduct, session_steps, trading_steps
+from . import conduct, operator_steps, session_steps, trading_steps
 from .examiner import Examiner
 from .options import Options
 from .verdicts import Mark, Verdict
@@ -46,7 +46,8 @@ def checklist(options: Options) -> list[Step]:
     orders = list(_orders(options))
     closing = [step for step in orders if step.name in ("order_atc", "order_plo")]
     timed = [step for step in orders if step not in closing]
-    timed += [*_changes(options), *_deals(options), *_recovery(options), *closing]
+    timed += [*_changes(options), *_deals(options), *_recovery(options)]
+    timed += [*(_operators(options) if options.operator_steps else ()), *closing]
     # A step that does not apply keeps its place behind the one before it.
     times: dict[str, int] = {}
     start_s = 0
@@ -58,6 +59,8 @@ def checklist(options: Options) -> list[Step]:
     steps = [*_OPENING, *timed, replace(_LOGOUT, slot=slots[-1]), *reviews, _VALID_MESSAGES]
     names = [step.name for step in steps]
     for name in options.only:
+        if name not in names and name in (step.name for step in _operators(options)):
+            raise ConfigError(f"--only: {name} is a step of --operator-steps; give that too")
         if name not in names:
             raise ConfigError(f"--only: there is no step {name!r}; {suggest(name, names)}")
     return steps
@@ -158,6 +161,25 @@ def _recovery(options: Options) -> Iterator[Step]:
     return (replace(step, slot=slot, no_place=no_place) for step in _RECOVERY)
 
 
+def _operators(options: Options) -> Iterator[Step]:
+    slot, no_place = _slot_for(options, "LO", continuous=True), ""
+    if slot is None:
+        no_place = "the step needs continuous trading, and the rulebook has none"
+    elif (options.rules.max_quantity or 2 * options.rules.lot) < 2 * options.rules.lot:
+        slot, no_place = None, "the rulebook's largest order is too small to fill in part"
+    yield from (replace(step, slot=slot, no_place=no_place) for step in _TRADE_CHANGES)
+    slot = _slot_for(options, "LO", changes=True)
+    yield Step(
+        "unasked_cancel",
+        "Take a cancel that was not asked for",
+        "When the operator cancels an order, the client accepts the report, does not enter the "
+        "order again, and no longer treats it as working.",
+        operator_steps.unasked_cancel,
+        slot,
+        no_place="" if slot else "the rulebook has no phase in which to enter and cancel an order",
+    )
+
+
 _OPENING = (
     Step("logon", "Logon", "The client logs on to its session.", session_steps.logon),
     Step(
@@ -193,6 +215,22 @@ _RECOVERY = (
         "After the line drops, the client logs on again, fetches any fill that it missed, "
         "and repeats no order.",
         session_steps.reconnect,
+    ),
+)
+_TRADE_CHANGES = (
+    Step(
+        "bust",
+        "Take a busted trade",
+        "When the operator busts a fill, the client accepts the report, and its next order shows "
+        "the quantity without it.",
+        operator_steps.bust,
+    ),
+    Step(
+        "correction",
+        "Take a corrected trade",
+        "When the operator corrects a fill's price, the client accepts the report, and its next "
+        "order shows the new price, with the quantity counted once.",
+        operator_steps.correction,
     ),
 )
 _LOGOUT = Step("logout", "Logout", "The client leaves with a Logout.", session_steps.logout)

@@ -85,7 +85,7 @@ def valid_messages(exam: Examiner) -> Conduct:
         if garbled := happened(item, "garbled"):
             faults.append(f"the client sent a garbled message: {garbled.text}")
             evidence.append(item)
-        if not isinstance(item, Said) or item.is_duplicate:
+        if not isinstance(item, Said) or item.is_duplicate or item in exam.charged:
             continue
         latest[item.by_client, item[tag.MSG_SEQ_NUM]] = item
         if from_exchange(item, msg.REJECT) or _lacks_a_field(item):

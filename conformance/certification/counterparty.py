@@ -1,9 +1,9 @@
-"""The other side of the client's trades, and the hand that moves the clock."""
+"""The other side of the client's trades, and the hand that moves the clock and operates."""
 
 from itertools import count
 
-from ...core.commands import AnswerDeal, CancelAll, NewOrder, Party, ProposeDeal
-from ...core.events import Deal, DealProposed
+from ...core.commands import AnswerDeal, CancelAll, Command, NewOrder, Party, ProposeDeal
+from ...core.events import CommandRefused, Deal, DealProposed
 from ...rules.order import Order, OrderType, Side
 from ...rules.times import SECOND_NS, clock_face, midnight_ns
 from ...rules.timetable import Slot
@@ -35,7 +35,8 @@ class Counterparty:
         return [order for order in orders if order.leaves]
 
     def enter(self, side: Side, quantity: int, price: int, order_type: OrderType = "LO") -> None:
-        symbol, at = self._options.symbol, f"at {price}" if order_type == "LO" else order_type
+        symbol = self._options.symbol
+        at = f"at {self._options.shown(price)}" if order_type == "LO" else order_type
         self._say(f"the counterparty enters an order to {side} {quantity} {symbol} {at}")
         name, account = next(self._ids), ACCOUNTS[side]
         self._server.submit(
@@ -77,6 +78,16 @@ class Counterparty:
         self._say(f"the counterparty accepts deal {deal.deal_id}")
         party = Party(COUNTERPARTY, ACCOUNTS["buy"])
         self._server.submit(AnswerDeal(next(self._ids), deal.deal_id, True, party))
+
+    def last_trade_of(self, buy: Order) -> int:
+        trades = self._exchange.blotter.trades
+        return max(trade.trade_id for trade in trades if trade.buy_id == buy.order_id)
+
+    def operate(self, command: Command, text: str) -> None:
+        self._transcript.remark("operator", f"the operator {text}")
+        for event in self._server.submit(command):
+            if isinstance(event, CommandRefused):
+                raise NotAttemptedError(f"the operator was refused: {event.refusal}")
 
     async def move_to(self, slot: Slot) -> None:
         now_ns = self._server.sequencer.time_ns

@@ -44,6 +44,7 @@ class Examiner:
         self.counterparty = Counterparty(server, options, transcript)
         self.reaction_s = min(options.step_timeout_s, _LONGEST_REACTION_S)
         self.refusals_of_news: set[Item] = set()
+        self.charged: set[Item] = set()  # complaints that a step has failed for already
         self._server, self._audience = server, audience
         self._marks = {mark.name: mark for mark in marks}
         self._deadline = 0.0
@@ -157,7 +158,10 @@ class Examiner:
             if offered:
                 self.counterparty.enter("sell", offered, self.options.reference)
 
-        task = tasks.new_order(self.options, order_type, side, quantity)
+        return await self.order(tasks.new_order(self.options, order_type, side, quantity), prepare)
+
+    async def order(self, task: tasks.Task, prepare: Callable[[], None] | None = None) -> Order:
+        """As `ask`, where the answer is a new order."""
         request = await self.ask(task, prepare)
         order_id = next(e.order.order_id for e in request.events if isinstance(e, Accepted))
         order = self._server.sequencer.exchange.blotter.by_id(order_id)

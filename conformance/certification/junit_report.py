@@ -23,6 +23,9 @@ def write_junit_report(path: Path, result: Result) -> None:
         "comp_id": options.comp_id,
         "fix_version": options.version,
         "rulebook": options.rulebook.rulebook.name,
+        "symbol": options.symbol,
+        "engine": options.engine,
+        "tls": "true" if options.tls_certificate else "false",
         "journal_head": result.head,
     }
     junit.write_junit(path, "vnxsim certify", map(_case, result.marks), properties)

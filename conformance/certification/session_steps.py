@@ -7,7 +7,7 @@ from ...rules.order import Order
 from ...rules.refusal import quoted
 from .examiner import COMPLAINTS, Examiner
 from .trading_steps import new_working_order, working_order
-from .transcript import Happened, Item, Reader, Request, Said, happened
+from .transcript import Happened, Item, Reader, Request, Said, happened, is_about
 from .transcript import from_client as client
 from .transcript import from_exchange as exchange
 from .verdicts import FailedError, Instruction, NotAttemptedError
@@ -52,10 +52,11 @@ async def logon(exam: Examiner) -> str:
     fixt = f"|{tag.DEFAULT_APPL_VER_ID}={msg.APPL_VER_ID_50SP2}" * (options.version == "FIX.5.0SP2")
     password = f"|{tag.PASSWORD}=<password>" * bool(options.password)
     if not exam.transcript.logged_on:
+        tls = " over TLS," * bool(options.tls_certificate)
         exam.instruct(
             Instruction(
-                f"Connect to {options.host}, port {exam.port}, and log on with {options.version} "
-                f"as {options.comp_id} to {options.exchange_id}.",
+                f"Connect to {options.host}, port {exam.port},{tls} and log on with "
+                f"{options.version} as {options.comp_id} to {options.exchange_id}.",
                 fields=f"{tag.BEGIN_STRING}={msg.BEGIN_STRINGS[options.version]}"
                 f"|{tag.MSG_TYPE}={msg.LOGON}|{tag.SENDER_COMP_ID}={options.comp_id}"
                 f"|{tag.TARGET_COMP_ID}={options.exchange_id}|{tag.ENCRYPT_METHOD}=0"
@@ -152,7 +153,7 @@ async def duplicate(exam: Examiner) -> str:
     number = repeated[tag.MSG_SEQ_NUM]
     for item in exam.transcript.items[repeated.index :]:
         reject = client(item, *COMPLAINTS)
-        if reject and _is_about(reject, repeated) and item not in exam.refusals_of_news:
+        if reject and is_about(reject, repeated) and item not in exam.refusals_of_news:
             raise FailedError(f"the client rejected the repeat of message {number}; ignore it")
         if (isinstance(item, Request) and not item.judged) or _disconnect(item):
             did = "acted" if isinstance(item, Request) else "ended the session"
@@ -164,18 +165,6 @@ async def duplicate(exam: Examiner) -> str:
         f"after the repeat of message {number} the client stayed logged on, and sent no reject "
         "or request; whether its own books count it once cannot be seen from the exchange"
     )
-
-
-def _is_about(complaint: Said, message: Said) -> bool:
-    """A DontKnowTrade names a report by its ExecID, and a reject by its number or only its type."""
-    for named, own in (
-        (tag.REF_SEQ_NUM, tag.MSG_SEQ_NUM),
-        (tag.EXEC_ID, tag.EXEC_ID),
-        (tag.REF_MSG_TYPE, tag.MSG_TYPE),
-    ):
-        if complaint[named]:
-            return complaint[named] == message[own]
-    return False
 
 
 def _repeated(item: Item) -> Said | None:

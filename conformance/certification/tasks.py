@@ -1,7 +1,7 @@
 """The requests that a client is asked for: how each is worded, and how an answer is judged."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...core import commands
 from ...core.events import Deal
@@ -10,6 +10,7 @@ from ...gateway.desks.deals.deal_requests import ACCEPT, CONTRA_FIRM, SUBMIT
 from ...gateway.wire import tags as tag
 from ...gateway.wire import versions as msg
 from ...rules.order import Order, OrderType, Side
+from ...rules.scale import outer_price
 from .options import COUNTERPARTY, Options
 from .transcript import Request
 from .verdicts import Instruction
@@ -58,13 +59,14 @@ def _result(request: Request) -> dict[str, object]:
     for event in request.events:
         subject = getattr(event, "order", None) or getattr(event, "deal", None)
         if isinstance(subject, Order):
-            return {name: getattr(subject, name) for name in subject.__struct_fields__}
+            terms = {name: getattr(subject, name) for name in subject.__struct_fields__}
+            return terms | {"price": outer_price(subject.price, subject.scale)}
         if isinstance(subject, Deal):
             return {
                 "deal_id": subject.deal_id,
                 "side": subject.started_by,
                 "quantity": subject.quantity,
-                "price": subject.price,
+                "price": outer_price(subject.price, subject.scale),
                 "counterparty": subject.counterparty.session,
                 "outcome": subject.status,
             }
@@ -76,7 +78,7 @@ def _fields(*fields: tuple[int, object]) -> str:
 
 
 def _order_fields(
-    options: Options, order_type: OrderType, side: Side, quantity: int, price: int | None
+    options: Options, order_type: OrderType, side: Side, quantity: object, price: object
 ) -> tuple[tuple[int, object], ...]:
     ord_type, time_in_force = dialect.order_type_codes(order_type, options.version)
     after_hours = order_type == "PLO"
@@ -94,28 +96,34 @@ def _order_fields(
     )
 
 
+def _new_order_fields(
+    options: Options, order_type: OrderType, side: Side, quantity: object, price: object
+) -> str:
+    return _fields(
+        (tag.MSG_TYPE, msg.NEW_ORDER),
+        (tag.CL_ORD_ID, _NEW_ID),
+        (tag.ACCOUNT, _ACCOUNT),
+        *_order_fields(options, order_type, side, quantity, price),
+    )
+
+
 def _describe(order: Order) -> str:
     filled = f", of which {order.filled} has filled" if order.filled else ""
     return (
         f"order {order.order_id} ({order.side} {order.quantity} {order.symbol} "
-        f"at {order.price}{filled})"
+        f"at {outer_price(order.price, order.scale)}{filled})"
     )
 
 
 def new_order(options: Options, order_type: OrderType, side: Side, quantity: int) -> Task:
-    price = options.reference if order_type == "LO" else None
+    price = options.shown(options.reference) if order_type == "LO" else None
     wanted: dict[str, object] = {"type": order_type, "side": side, "quantity": quantity}
     wanted |= {"price": price} if price else {}
     at = f" at {price}" if price else ""
     instruction = Instruction(
         f"Send an order of type {order_type} to {side} {quantity} {options.symbol}{at}.",
         {"action": "order", "symbol": options.symbol, **wanted, "account": options.account(1)},
-        _fields(
-            (tag.MSG_TYPE, msg.NEW_ORDER),
-            (tag.CL_ORD_ID, _NEW_ID),
-            (tag.ACCOUNT, _ACCOUNT),
-            *_order_fields(options, order_type, side, quantity, price),
-        ),
+        _new_order_fields(options, order_type, side, quantity, price),
     )
     return Task(instruction, commands.NewOrder, wanted)
 
@@ -124,15 +132,16 @@ def amend(
     options: Options, order: Order, *, price: int | None = None, quantity: int | None = None
 ) -> Task:
     """With neither a price nor a quantity, it is the account that changes."""
-    changes: dict[str, object] = {"price": price} if price else {}
+    shown = options.shown(price or order.price)
+    changes: dict[str, object] = {"price": shown} if price else {}
     changes |= {"quantity": quantity} if quantity else {}
-    words = [f"a price of {price}"] if price else []
+    words = [f"a price of {shown}"] if price else []
     words += [f"a total quantity of {quantity}, counting what has filled"] if quantity else []
     unwanted = None if changes else ("account", order.account)
     if unwanted:
         changes["account"] = options.account(2 if order.account != options.account(2) else 1)
         words.append(f"another account of yours, such as {changes['account']}")
-    price, quantity = price or order.price, quantity or order.quantity
+    quantity = quantity or order.quantity
     instruction = Instruction(
         f"Amend {_describe(order)} to {' and '.join(words)}.",
         {"action": "amend", "order": order.order_id, **changes},
@@ -141,10 +150,10 @@ def amend(
             (tag.CL_ORD_ID, _NEW_ID),
             (tag.ORIG_CL_ORD_ID, _LATEST_ID),
             (tag.ACCOUNT, changes.get("account", _ACCOUNT)),
-            *_order_fields(options, "LO", order.side, quantity, price),
+            *_order_fields(options, "LO", order.side, quantity, shown),
         ),
     )
-    wanted = {"order_id": order.order_id, "price": price, "quantity": quantity}
+    wanted = {"order_id": order.order_id, "price": shown, "quantity": quantity}
     return Task(instruction, commands.ReplaceOrder, wanted, unwanted)
 
 
@@ -165,6 +174,27 @@ def cancel(order: Order) -> Task:
     return Task(instruction, commands.CancelOrder, {"order_id": order.order_id})
 
 
+def buy_again(options: Options, order: Order) -> Task:
+    """The terms are left for the client's own books to supply."""
+    instruction = Instruction(
+        f"Send an order of type LO to buy as much again as order {order.order_id} has now bought, "
+        "at its average price. Take both from your own books.",
+        {"action": "buy_again", "order": order.order_id},
+        _new_order_fields(options, "LO", "buy", "<its-CumQty>", "<its-AvgPx>"),
+    )
+    price = options.shown(order.value // order.filled)
+    wanted = {"type": "LO", "side": "buy", "quantity": order.filled, "price": price}
+    return Task(instruction, commands.NewOrder, wanted)
+
+
+def cancel_working(only: Order) -> Task:
+    """Which order that is, is left for the client's own books to say."""
+    task = cancel(only)
+    sentence = "Send a cancel for each order that your own books show as still working."
+    fields = task.instruction.fields
+    return replace(task, instruction=Instruction(sentence, {"action": "cancel_working"}, fields))
+
+
 def _deal_fields(options: Options, quantity: int, *more: tuple[int, object]) -> str:
     return _fields(
         (tag.MSG_TYPE, msg.TRADE_CAPTURE_REPORT),
@@ -172,7 +202,7 @@ def _deal_fields(options: Options, quantity: int, *more: tuple[int, object]) -> 
         (tag.PREVIOUSLY_REPORTED, "N"),
         (tag.SYMBOL, options.symbol),
         (tag.LAST_QTY, quantity),
-        (tag.LAST_PX, options.reference),
+        (tag.LAST_PX, options.shown(options.reference)),
         (tag.TRADE_DATE, _TODAY),
         (tag.TRANSACT_TIME, _NOW),
         *more,
@@ -185,7 +215,7 @@ def _deal_side(side: Side, *more: tuple[int, object]) -> tuple[tuple[int, object
 
 def propose_deal(options: Options, quantity: int, other_account: str) -> Task:
     """As the seller, whom every rulebook lets enter a deal."""
-    price, symbol = options.reference, options.symbol
+    price, symbol = options.shown(options.reference), options.symbol
     wanted = {"side": "sell", "quantity": quantity, "price": price, "counterparty": COUNTERPARTY}
     accounts = {"account": options.account(1), "counterparty_account": other_account}
     instruction = Instruction(
@@ -208,10 +238,11 @@ def propose_deal(options: Options, quantity: int, other_account: str) -> Task:
 
 
 def accept_deal(options: Options, deal: Deal) -> Task:
-    terms = {"symbol": deal.symbol, "side": "buy", "quantity": deal.quantity, "price": deal.price}
+    price = options.shown(deal.price)
+    terms = {"symbol": deal.symbol, "side": "buy", "quantity": deal.quantity, "price": price}
     instruction = Instruction(
         f"Accept deal {deal.deal_id}, in which you buy {deal.quantity} {deal.symbol} "
-        f"at {deal.price} from {COUNTERPARTY}.",
+        f"at {price} from {COUNTERPARTY}.",
         {"action": "accept_deal", "deal": deal.deal_id, **terms, "account": options.account(1)},
         _deal_fields(
             options,

@@ -93,6 +93,18 @@ def happened(item: Item, *kinds: str) -> Happened | None:
     return item if isinstance(item, Happened) and item.kind in kinds else None
 
 
+def is_about(complaint: Said, message: Said) -> bool:
+    """A DontKnowTrade names a report by its ExecID, and a reject by its number or only its type."""
+    for named, own in (
+        (tag.REF_SEQ_NUM, tag.MSG_SEQ_NUM),
+        (tag.EXEC_ID, tag.EXEC_ID),
+        (tag.REF_MSG_TYPE, tag.MSG_TYPE),
+    ):
+        if complaint[named]:
+            return complaint[named] == message[own]
+    return False
+
+
 def _sender(command: commands.Command) -> str | None:
     match command:
         case commands.ProposeDeal() | commands.AnswerDeal():

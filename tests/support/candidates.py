@@ -149,6 +149,16 @@ class Sound(fix.Client):
     def do_cancel(self, terms):
         self.post("F", self.change(terms))
 
+    def do_buy_again(self, terms):
+        order = self.orders[terms["order"]]
+        same = {"type": "LO", "side": "buy", "symbol": order[55], "account": order[1]}
+        self.do_order(terms | same | {"quantity": order[14], "price": order[6]})
+
+    def do_cancel_working(self, terms):
+        for order_id, order in self.orders.items():
+            if order[151] != "0":
+                self.do_cancel(terms | {"order": order_id})
+
     def deal(self, terms, sides):
         return (
             f"571={self.new_id(terms)}|570=N|55={terms['symbol']}|32={terms['quantity']}|"

@@ -9,7 +9,7 @@ from pathlib import Path
 from .files import ROOT
 
 _NOT_SOURCE = shutil.ignore_patterns(
-    ".*", "__pycache__", "*.egg-info", "build", "dist", "vnxsim-data"
+    ".*", "__pycache__", "*.egg-info", "build", "dist", "node_modules", "vnxsim-data"
 )
 _OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
 

@@ -136,7 +136,7 @@ def test_other_sound_ways_of_sitting_the_examination_pass(tmp_path):
         for rulebook in ("hose-2000", "hnx-2025")
     ]
     refusing, mistyping = Sitting(RefusesNews()), Sitting(MistypesOnce())
-    own = Sitting(Sound(), str(tmp_path / "own.toml"), symbol="ABC", reference=7000)
+    own = Sitting(Sound(), str(tmp_path / "own.toml"), chosen_symbol="ABC", chosen_reference=7000)
     others = [
         refusing,
         mistyping,
