@@ -1,5 +1,7 @@
 """What the demonstration's bots cost: disk while it runs, and time in a long clock move.
 
+The last figure is for a year of made-up daily bars in 30 stocks, at a large stock's volume.
+
 Real time is simulated, in the event loop's own steps, so an hour takes seconds.
 """
 
@@ -7,11 +9,14 @@ import tempfile
 import time
 from datetime import datetime
 from pathlib import Path
+from random import Random
 
 from vnxsim.cli.logs import configure_logs
-from vnxsim.config.configuration import demonstration
+from vnxsim.config.configuration import Configuration, demonstration, load_configuration
+from vnxsim.config.public_holidays import public_holidays
 from vnxsim.journal.disk import Disk
-from vnxsim.rules.times import DAY_NS, SECOND_NS, to_ns
+from vnxsim.rules.times import DAY_NS, SECOND_NS, date_of, to_ns
+from vnxsim.rules.trading_days import Calendar
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 _START_NS = to_ns(datetime(2026, 12, 21, 10))
@@ -19,10 +24,11 @@ _STEPS_A_SECOND = 20
 
 
 class Demonstration:
-    def __init__(self, data: Path) -> None:
+    def __init__(self, data: Path, configuration: Configuration | None = None) -> None:
         self.data, self.wall_ns = data, _START_NS
+        configuration = configuration or demonstration(_START_NS)
         self.sequencer, _ = assemble(
-            demonstration(_START_NS), data, Disk(), lambda: self.wall_ns, built_in_acceptor
+            configuration, data, Disk(), lambda: self.wall_ns, built_in_acceptor
         )
 
     def bytes_on_disk(self) -> int:
@@ -45,6 +51,29 @@ class Demonstration:
         return time.process_time() - started
 
 
+def year_of_bars(folder: Path) -> Path:
+    """Writes a configuration and its files."""
+    random, first = Random(1), date_of(_START_NS)
+    calendar, symbols = Calendar(public_holidays(first.year)), [f"S{n:02}" for n in range(30)]
+    rows = ["symbol,date,open,high,low,close,volume"]
+    for symbol in symbols:
+        close, day = 30_000, first
+        while (day - first).days < 365:
+            path = [close + 100 * random.randint(-4, 4) for _ in range(4)]
+            close, volume = path[-1], 100 * random.randint(10_000, 200_000)
+            rows.append(f"{symbol},{day},{path[0]},{max(path)},{min(path)},{close},{volume}")
+            day = calendar.shift(day, 1)
+    (folder / "bars.csv").write_text("\n".join(rows))
+    listed = "".join(f"{symbol},HOSE,30000\n" for symbol in symbols)
+    (folder / "instruments.csv").write_text(f"symbol,market,reference\n{listed}")
+    config = folder / "vnxsim.toml"
+    config.write_text(
+        f'[exchange]\ninstruments = "instruments.csv"\n[clock]\nstart = "{first}T08:00"\n'
+        '[bots]\nprices = "bars.csv"\n'
+    )
+    return config
+
+
 def main() -> None:
     configure_logs()
     with tempfile.TemporaryDirectory() as folder:
@@ -54,6 +83,9 @@ def main() -> None:
             market.sequencer.journal.close()
         market = Demonstration(Path(folder, "move"))
         print(f"a move of a year: {market.seconds_to_move(365):.1f} s of processor time")
+        market.sequencer.journal.close()
+        market = Demonstration(Path(folder, "bars"), load_configuration(year_of_bars(Path(folder))))
+        print(f"a year of bars: {market.seconds_to_move(365):.1f} s of processor time")
         market.sequencer.journal.close()
 
 
