@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache, partial
-from itertools import pairwise
+from math import gcd
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,12 +36,12 @@ _TIME_NAMES = ("datetime", "candle_time", "timestamp", "trading_time", "Thời g
 _VOLUME_NAMES = ("nmVolume", "Khối lượng khớp lệnh", "KLGD khớp lệnh", "KL khớp lệnh")
 COLUMNS = (
     Column("symbol", SYMBOL.aliases),
-    _price_column("close", "đóng cửa"),
+    Column("date", _DATE_NAMES),
+    Column("time", _TIME_NAMES),
     _price_column("open", "mở cửa", required=False),
     _price_column("high", "cao nhất"),
     _price_column("low", "thấp nhất"),
-    Column("date", _DATE_NAMES),
-    Column("time", _TIME_NAMES),
+    _price_column("close", "đóng cửa"),
     Column("volume", (*_VOLUME_NAMES, "Khối lượng", "KLGD", "KL", "vol", "v")),
     Column("reference", ("Giá tham chiếu", "Tham chiếu", "TC", "reference_price", "basic_price")),
     Column("previous_close", ("prev_close", "prior_close")),
@@ -54,6 +54,8 @@ _EPOCH = re.compile(r"([0-9]{9,10})(?:000)?(?:\.0+)?")
 _ZONED = re.compile(r".+:[0-9.]+ ?(?:Z|[+-][0-9]{2}:?(?:[0-9]{2})?)")
 # What feeds stamp a whole day with: midnight, midnight in UTC, and the close.
 _DAY_STAMPS = (None, 0, 7 * 3600, 15 * 3600)
+_EITHER_WAY = re.compile(r"(0?[1-9]|1[0-2])[-/. ](0?[1-9]|1[0-2])[-/. ][0-9]{2}")
+_LONGEST_BAR_S = 3600
 _LATEST_AUCTION_S = 14 * 3600 + 45 * 60
 
 
@@ -84,7 +86,8 @@ def read_bars(
     prices.check_headings(table, _PRICES, ("volume",))
     listed = {each.symbol: each for each in instruments}
     price, moment = cache(partial(_price, prices)), cache(_moment)
-    has_symbols = any(row.has("symbol") for row in table.rows)
+    filled = {each.name for each in COLUMNS if any(row.has(each.name) for row in table.rows)}
+    has_symbols = "symbol" in filled
     found: defaultdict[tuple[date, str], dict[int | None, Bar]] = defaultdict(dict)
     unknown: set[str] = set()
     for row in table.rows:
@@ -94,25 +97,31 @@ def read_bars(
             cure = "is missing; add it, or name the file after its one symbol, like HPG.csv"
             row.fault("symbol", fault if has_symbols else cure)
         day, second = _when(row, moment)
-        if symbol and symbol not in unknown and day and (bar := _bar(row, second, price)):
+        if symbol and symbol not in unknown and day and (bar := _bar(row, second, price, filled)):
             first = found[day, symbol].setdefault(second, bar)
             if first[1:] != bar[1:]:
                 row.fault("close", f"{symbol} has another bar then, on row {first.row}; keep one")
     days: defaultdict[date, dict[str, list[Bar]]] = defaultdict(dict)
-    split_stamps = any(row.has("date") and row.has("time") for row in table.rows)
+    split_stamps = {"date", "time"} <= filled
     for (day, symbol), by_time in sorted(found.items()):
         days[day][symbol] = _in_order(table, symbol, by_time, split_stamps)
     table.raise_faults()
     if not days:
         raise ConfigError(f"{path}: has no bar with a volume; add rows under its header")
+    _note_day_first(table)
     notes += table.notes()
-    gaps = (
-        (later.second or 0) - (earlier.second or 0)
-        for symbols in days.values()
-        for bars in symbols.values()
-        for earlier, later in pairwise(bars)
-    )
-    return Bars(str(path), dict(days), min(gaps, default=60))
+    starts = {second or 0 for by_time in found.values() if len(by_time) > 1 for second in by_time}
+    return Bars(str(path), dict(days), gcd(_LONGEST_BAR_S, *starts) if starts else 60)
+
+
+def _note_day_first(table: Table) -> None:
+    """Once, for the first date that could have its month first."""
+    for row in table.rows:
+        for column in ("date", "time"):
+            written = row.get(column, str) or ""
+            if _EITHER_WAY.match(written):
+                row.note(column, f"{shown(written)} with the day first, as {_moment(written)[0]}")
+                return
 
 
 def _symbol_fault(symbol: str, listed: Mapping[str, Instrument]) -> str | None:
@@ -138,15 +147,16 @@ def _in_order(
     return bars
 
 
-def _bar(row: Row, second: int | None, price: Callable[[Cell], int]) -> Bar | None:
-    """None if it is wrong, or if nothing traded."""
-    volume = row.get("volume", values.shares)
+def _bar(
+    row: Row, second: int | None, price: Callable[[Cell], int], filled: set[str]
+) -> Bar | None:
+    """None if it is wrong, or if nothing traded. Other rows have the `filled` columns."""
+    volume = row.get("volume", values.shares, "write the shares, or 0" * ("volume" in filled))
     if volume == 0:
         return None
     high, low, close = (row.get(c, price, "write a price") for c in ("high", "low", "close"))
-    open_, reference, previous = (
-        row.get(column, price) for column in ("open", "reference", "previous_close")
-    )
+    open_ = row.get("open", price, "write a price" * ("open" in filled))
+    reference, previous = row.get("reference", price), row.get("previous_close", price)
     if not (high and low and close and row.is_sound):
         return None
     if low > high:

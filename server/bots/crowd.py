@@ -112,7 +112,9 @@ class Crowd:
         """One trade in each security, at its closing value, so that references still wander."""
         yield from self._deal(random)
         for security in filter(self._can_trade, list(self._exchange.securities.values())):
-            if security.last is None and not self._desk.resting(security):
+            # A future waits for its last phase, which sets the settlement price.
+            waits = security.instrument.future and security.slot.phase != security.rules.phases[-1]
+            if security.last is None and not waits and not self._desk.resting(security):
                 value = self._value(security, security.rules.phases[-1].end_s)
                 takers.trade_once(self._desk, security, value, random)
                 yield
@@ -144,7 +146,7 @@ class Crowd:
         return (self._sequencer.time_ns - self._exchange.midnight_ns) // SECOND_NS
 
     def _value(self, security: Security, second: int) -> int:
-        return fair_value(self._exchange, security, second, self._seed)
+        return fair_value(self._exchange, security, second, self._seed, self._has_bars)
 
     def _can_trade(self, security: Security) -> bool:
         return can_trade(security) and not self._has_bars(security)

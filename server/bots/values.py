@@ -4,6 +4,7 @@ The path is a function of the seed, the symbol and the time, and keeps no state.
 jump to any point of it, and a restart finds it where it was.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
@@ -27,7 +28,9 @@ _BASIS_DAYS = 10  # over which it closes, up to maturity
 _HIGHEST_WALK = _OVERNIGHT_HEIGHT + 2 * sum(height for _, height in _WAVES)
 
 
-def fair_value(state: State, security: Security, second: int, seed: int) -> int:
+def fair_value(
+    state: State, security: Security, second: int, seed: int, has_bars: Callable[[Security], bool]
+) -> int:
     """As a price, at `second` of today. It may be off the tick, or beyond the limits."""
     future = security.instrument.future
     if future is not None and (index := state.indices.get(future.underlying)) is not None:
@@ -35,15 +38,21 @@ def fair_value(state: State, security: Security, second: int, seed: int) -> int:
         walk = _walk(f"{seed} {state.today} {security.symbol}", second)
         basis_ppm = walk * _WIDEST_BASIS_PPM * days // (_HIGHEST_WALK * _MILLION * _BASIS_DAYS)
         return exact_price(index.value, security.rules.scale) * (_MILLION + basis_ppm) // _MILLION
-    return security.reference * (_MILLION + _move_ppm(state, security, second, seed)) // _MILLION
+    warrant, underlying = security.instrument.warrant, state.underlying_of(security)
+    if warrant is None or underlying is None:
+        move_ppm = _move_ppm(state, security, second, seed)
+    else:
+        if has_bars(underlying):
+            move_ppm = underlying.price * _MILLION // underlying.reference - _MILLION
+        else:
+            move_ppm = _move_ppm(state, underlying, second, seed)
+        # At the money, a warrant moves half as far as the shares that it stands for.
+        gearing = Fraction(underlying.reference, 2 * security.reference) / Fraction(warrant.ratio)
+        move_ppm = int(move_ppm * min(gearing, _HIGHEST_GEARING))
+    return security.reference * (_MILLION + move_ppm) // _MILLION
 
 
 def _move_ppm(state: State, security: Security, second: int, seed: int) -> int:
-    warrant, underlying = security.instrument.warrant, state.underlying_of(security)
-    if warrant is not None and underlying is not None:
-        # At the money, a warrant moves half as far as the shares that it stands for.
-        gearing = Fraction(underlying.reference, 2 * security.reference) / Fraction(warrant.ratio)
-        return int(_move_ppm(state, underlying, second, seed) * min(gearing, _HIGHEST_GEARING))
     day = f"{seed} {state.today}"
     own = f"{day} {security.symbol}"
     open_s = security.rules.phases[0].start_s if security.rules.phases else 0

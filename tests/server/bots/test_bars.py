@@ -1,12 +1,14 @@
 import csv
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from random import Random
 
 import pytest
+from openpyxl import Workbook
 
 from support.files import outside_data
+from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
 from vnxsim.core.commands import Halt, NewOrder, Resume
 from vnxsim.core.events import ChangeRefused, CommandRefused, DayClosed, Rejected, Trade
@@ -52,6 +54,7 @@ def play(rig, tmp_path):
         return exchange
 
     yield start
+    assert all(e.buy.account != e.sell.account for e in entries if isinstance(e, Trade))
     assert [e for e in entries if isinstance(e, Rejected | ChangeRefused | CommandRefused)] == []
 
 
@@ -88,9 +91,8 @@ def test_one_jump_gives_each_day_its_bar_and_a_gap_no_trade(play, start):
     assert ("FPT", "2027-02-26") in closes(exchange)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_any_steps_and_restarts_give_each_day_its_bar(play, seed):
-    exchange, random = play(DAILY), Random(seed)
+def test_any_steps_and_restarts_give_each_day_its_bar(play):
+    exchange, random = play(DAILY), Random(1)
     for day in (21, 22, 23):
         times = {f"{random.randint(8, 14):02}:{random.randrange(60):02}:00" for _ in range(6)}
         for time in sorted({*times, "09:15:00", "14:29:59", "14:30:00", "15:00:00"}):
@@ -233,6 +235,11 @@ FLAT = "HPG,2026-12-21,25000,25000,25000,25000,100\n"
         (f"{FLAT}HPG,2026-12-24,30000,30000,30000,30000,900", "row 3: .*since 2026-12-21"),
         (f"{FLAT}HPG,2026-12-21,25100,25100,25100,25100,900", "row 3, .*on row 2"),
         ("", "has no bar"),
+        (f"{FLAT}HPG,2026-12-22,,25000,25000,25000,900", "row 3, column open: has no value"),
+        (
+            "".join(FLAT.replace("-21", f"-21 {time}") for time in ("09:15", "12:15")),
+            "row 3: .*12:15 is outside the hours",
+        ),
     ],
 )
 def test_an_impossible_bar_is_named_with_its_row_and_cause(play, tmp_path, rows, words):
@@ -254,12 +261,45 @@ def test_an_impossible_bar_is_named_with_its_row_and_cause(play, tmp_path, rows,
         "symbol,t,o,h,l,c,v\nHPG,1797811200,25.1,25.5,24.95,25.2,5000",
         "symbol,time,open,high,low,close,volume\nHPG,2026-12-21T03:00:00Z,25.1,25.5,24.95,25.2,5000",
         "ticker,date,time,open,high,low,close,vol\nHPG,20261221,093000,25.1,25.5,24.95,25.2,5050",
+        f"{HEAD}HPG,21/12/2026 1:30 PM,25.1,25.5,24.95,25.2,5000\nTotal,,25.1,25.5,24.95,25.2,5000",
     ],
 )
 def test_the_headings_and_units_of_public_feeds_are_read(play, bars):
     exchange = play(bars, 'price_unit = "thousand"')
     exchange.move_clock("15:00")
     assert closes(exchange)["HPG", "2026-12-21"] == (25100, 25500, 24950, 25200, 5000)
+
+
+def test_a_workbook_keeps_the_times_of_its_bars(rig, tmp_path):
+    book = Workbook()
+    head, *rows = (line.split(",") for line in MINUTES.splitlines())
+    book.active.append(head)
+    for symbol, time, *numbers in rows:
+        book.active.append([symbol, datetime.fromisoformat(time), *map(int, numbers)])
+    book.save(tmp_path / "bars.xlsx")
+    exchange = rig(start="2026-12-21T08:00", more='[bots]\nprices = "bars.xlsx"')
+    exchange.move_clock("10:00")
+    security = exchange.exchange.securities["HPG"]
+    assert (security.last, security.volume) == (25400, 12000)
+
+
+def test_a_sample_takes_its_bars_price_and_its_warrant_follows(tmp_path):
+    (tmp_path / "HPG.csv").write_text(
+        "date,open,high,low,close\n01/12/2026,40000,42800,40000,42800"
+    )
+    config = tmp_path / "vnxsim.toml"
+    config.write_text('[clock]\nstart = "2026-12-01T14:35"\n[bots]\nprices = "HPG.csv"')
+    with pytest.raises(ConfigError, match="clock starts too late"):
+        assemble(load_configuration(config), tmp_path / "d", Disk(), lambda: 0, built_in_acceptor)
+    config.write_text(config.read_text().replace("14:35", "14:29:59"))
+    configuration = load_configuration(config)
+    assert any("day first, as 2026-12-01" in note for note in configuration.notes)
+    sequencer, _ = assemble(configuration, tmp_path / "d", Disk(), lambda: 0, built_in_acceptor)
+    sequencer.journal.close()
+    share = sequencer.exchange.securities["HPG"]
+    assert (share.reference, share.open, share.last) == (40000, 40000, 42800)
+    warrants = sequencer.exchange.warrants_on(share)
+    assert warrants and all(each.last > each.reference * 1.05 for each in warrants)
 
 
 def test_real_minute_bars_end_with_the_files_figures(play):

@@ -121,6 +121,9 @@ def test_bots_trade_and_are_never_refused_under_any_rulebook(market, rulebook, i
     securities = exchange.exchange.securities
     tradable = {name for name, each in securities.items() if each.rules.phases} - {"STOP"}
     assert {trade.symbol for trade in of_type(exchange, Trade)} == tradable
+    for trade in of_type(exchange, Trade):
+        assert trade.buy.account != trade.sell.account
+        assert not trade.buy.session == trade.sell.session == "bot maker"
 
 
 def test_bots_trade_in_both_auctions_and_after_the_close(market):
