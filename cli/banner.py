@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from ..config.settings import ExchangeSettings, FixSettings, SessionSettings
+from ..rules.scale import outer_price
 from ..rules.times import format_time
 from ..server.runtime import Server
 
@@ -30,6 +31,10 @@ def banner(server: Server, http_port: int) -> str:
         f"  Journal  {server.data}",
         "",
     ]
+    if indices := sequencer.exchange.indices:
+        values = ", ".join(f"{name} {level.value}" for name, level in indices.items())
+        samples = "" if settings.exchange.instruments else " (illustrative: of the sample stocks)"
+        lines.insert(-1, f"  Indices  {values}{samples}")
     if notes := server.configuration.notes:
         lines += [*notes, ""]
     if order := _first_order(server):
@@ -44,7 +49,7 @@ def _first_order(server: Server) -> list[str] | None:
     security = next((s for s in securities if s.rules.phases and s.standing == "listed"), None)
     if session is None or security is None:
         return None
-    price = security.within_limits(security.last or security.reference)
+    price = outer_price(security.within_limits(security.price), security.rules.scale)
     words = ["send", "buy", str(security.rules.lot), security.symbol, str(price)]
     usual_fix = FixSettings()
     for flag, value, usual in (

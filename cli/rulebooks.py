@@ -91,7 +91,7 @@ def limits(
         ),
     ] = None,
     price_unit: Annotated[
-        Unit | None, typer.Option(help="Of the file's prices. The output is always in dong.")
+        Unit | None, typer.Option(help="Of the file's prices. The output is in dong, or points.")
     ] = None,
     repeats: Annotated[
         bool, typer.Option("--repeats", help="Let a symbol stand on many rows, as in a history.")
@@ -102,6 +102,7 @@ def limits(
     from ..audit.export import Columns, write_csv
     from ..config.day_limits import day_limits
     from ..config.errors import ConfigError
+    from ..config.market_names import STOCK_MARKETS
     from ..config.rulebook_readers.rulebook_files import load_rulebook
     from ..config.table_readers.instruments_file import RowDays, read_instruments
     from ..rules.times import date_of
@@ -119,21 +120,22 @@ def limits(
             file,
             price_unit=price_unit.value if price_unit else None,
             # Under one rulebook a row's market changes nothing, so the file need not give it.
-            market=next(iter(markets)) if len(loaded) == 1 else None,
+            market=next(iter(markets)) if len({names[m] for m in STOCK_MARKETS}) == 1 else None,
             repeats=repeats,
             rulebooks=markets,
             day=day,
             row_days=days,
             notes=notes,
         )
+        rows = day_limits(instruments, markets, days.found)
     typer.echo("\n".join(notes), err=True)
     columns: Columns = {
         "symbol": "text",
-        "reference": "integer",
-        "ceiling": "integer",
-        "floor": "integer",
+        "reference": "price",
+        "ceiling": "price",
+        "floor": "price",
     }
-    write_csv(columns, day_limits(instruments, markets, days.found), sys.stdout.buffer)
+    write_csv(columns, rows, sys.stdout.buffer)
     sys.stdout.buffer.flush()
 
 

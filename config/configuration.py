@@ -2,10 +2,11 @@
 
 import ipaddress
 from collections import Counter
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
+from decimal import Decimal
 from pathlib import Path
 from time import time_ns
 from typing import Self
@@ -14,15 +15,19 @@ import msgspec
 from msgspec import structs
 
 from ..core.commands import Setup
-from ..rules.instrument import Action, Instrument
+from ..rules.futures import contract_code, maturities_on
+from ..rules.indices import Index
+from ..rules.instrument import Action, Future, Instrument
 from ..rules.market_checks import first_rules
 from ..rules.rulebook import Rulebook
 from ..rules.times import date_of, parse_time
 from ..rules.trading_days import Calendar
 from .errors import ConfigError, shown
+from .index_checks import index_faults, missing_index_fault
+from .market_names import DERIVATIVES
 from .public_holidays import public_holidays
 from .rulebook_readers.rulebook_files import load_rulebook
-from .settings import BotSettings, ClockSettings, Settings
+from .settings import BotSettings, ClockSettings, IndexSettings, Settings
 from .table_readers.actions_file import read_actions
 from .table_readers.bars_file import Bars, read_bars
 from .table_readers.instruments_file import read_instruments
@@ -30,6 +35,13 @@ from .toml_files import read_toml
 
 SAMPLE_INSTRUMENTS = Path(__file__).parent / "samples" / "instruments.csv"
 _DEMONSTRATION_START = time(9, 15)
+_SAMPLE_VN30 = "ACB BID CTG FPT GAS HPG MBB MSN MWG PLX SAB SSI STB TCB VCB VHM VIC VNM"
+_DEMONSTRATION_INDICES = (
+    IndexSettings(name="VNINDEX", market="HOSE", base=Decimal(1700), free_float=False),
+    IndexSettings(name="VN30", symbols=tuple(_SAMPLE_VN30.split()), base=Decimal(1900), cap="10%"),
+    IndexSettings(name="HNXINDEX", market="HNX", base=Decimal(250), free_float=False),
+    IndexSettings(name="UPCOMINDEX", market="UPCOM", base=Decimal(120), free_float=False),
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,7 @@ class Configuration:
     is_recorded: bool = False  # a journal's own set-up, which is taken as it stands
     notes: tuple[str, ...] = field(default=(), kw_only=True)  # how the files were read
     bars: Bars | None = field(default=None, kw_only=True)
+    indices: tuple[Index, ...] = field(default=(), kw_only=True)
 
     def start_ns(self, now_ns: int) -> int:
         start = self.settings.clock.start_text
@@ -53,7 +66,8 @@ class Configuration:
         # A journal keeps its calendar, whatever has been decreed about holidays since.
         public = () if self.is_recorded else public_holidays(start_year)
         holidays = {*public, *exchange.holidays} - set(exchange.open_days)
-        return Setup(self.markets, self.instruments, self.actions, tuple(sorted(holidays)))
+        closed = tuple(sorted(holidays))
+        return Setup(self.markets, self.instruments, self.actions, closed, self.indices)
 
     def on_ports(self, fix_port: int | None, http_port: int | None) -> Self:
         """None leaves a port as it is."""
@@ -74,7 +88,20 @@ def demonstration(now_ns: int) -> Configuration:
     day = day if calendar.is_open(day) else calendar.shift(day, -1)
     start = datetime.combine(day, _DEMONSTRATION_START).isoformat()
     clock = ClockSettings(start=start, speed=1, skip_closed=True)
-    return configure(Settings(clock=clock, bots=BotSettings(enabled=True)), Path(), "settings")
+    settings = Settings(clock=clock, bots=BotSettings(enabled=True), indices=_DEMONSTRATION_INDICES)
+    stocks = configure(settings, Path(), "settings")
+    rules = stocks.markets[DERIVATIVES].kinds["future"]
+    futures = (
+        Instrument(
+            contract_code("VN30", last, rules),
+            DERIVATIVES,
+            None,
+            "future",
+            future=Future("VN30", last),
+        )
+        for last in maturities_on(day, calendar)
+    )
+    return replace(stocks, instruments=(*stocks.instruments, *futures))
 
 
 def configure(settings: Settings, folder: Path, source: str) -> Configuration:
@@ -92,14 +119,24 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
     instruments: tuple[Instrument, ...] = ()
     actions: tuple[Action, ...] = ()
     notes: list[str] = []
+    indices = tuple(each.index for each in settings.indices)
     with _noting(faults):
         if files.instruments:
             path = _file(folder, files.instruments, f"{source}: exchange.instruments")
             instruments = read_instruments(
-                path, price_unit=files.price_unit, rulebooks=markets, day=day, notes=notes
+                path,
+                price_unit=files.price_unit,
+                rulebooks=markets,
+                day=day,
+                notes=notes,
+                weights=bool(indices),
             )
         else:
-            instruments = _samples(markets, day, source)
+            instruments = _samples(markets, day, source, weights=bool(indices))
+        faults += (f"{source}: indices: {fault}" for _, fault in index_faults(indices, instruments))
+        known = [index.name for index in indices]
+        missing = (missing_index_fault(each, known) for each in instruments)
+        faults += (f"{source}: exchange.instruments: {fault}" for fault in missing if fault)
     with _noting(faults):
         if files.actions:
             path = _file(folder, files.actions, f"{source}: exchange.actions")
@@ -112,8 +149,17 @@ def configure(settings: Settings, folder: Path, source: str) -> Configuration:
     if faults:
         raise ConfigError("\n".join(faults))
     _warn_of_references_off_tick(instruments, markets, day)
+    markets = open_markets(markets, instruments, indices)
     return Configuration(
-        settings, folder, markets, instruments, actions, source, notes=tuple(notes), bars=bars
+        settings,
+        folder,
+        markets,
+        instruments,
+        actions,
+        source,
+        notes=tuple(notes),
+        bars=bars,
+        indices=indices,
     )
 
 
@@ -128,6 +174,14 @@ def bars_for(
         return None
     path = _file(folder, bots.prices, f"{source}: bots.prices")
     return read_bars(path, instruments, bots.price_unit, notes)
+
+
+def open_markets(
+    markets: Mapping[str, Rulebook], instruments: Sequence[Instrument], indices: Sequence[Index]
+) -> dict[str, Rulebook]:
+    """Without the market of futures, where nothing could be listed on it."""
+    is_used = indices or any(each.market == DERIVATIVES for each in instruments)
+    return {name: book for name, book in markets.items() if is_used or name != DERIVATIVES}
 
 
 @contextmanager
@@ -163,10 +217,12 @@ def listed_at_openings(
     )
 
 
-def _samples(markets: dict[str, Rulebook], day: date, source: str) -> tuple[Instrument, ...]:
+def _samples(
+    markets: dict[str, Rulebook], day: date, source: str, *, weights: bool
+) -> tuple[Instrument, ...]:
     try:
         samples = read_instruments(
-            SAMPLE_INSTRUMENTS, price_unit="dong", rulebooks=markets, day=day
+            SAMPLE_INSTRUMENTS, price_unit="dong", rulebooks=markets, day=day, weights=weights
         )
         return listed_at_openings(samples, markets, day)
     except ConfigError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
 from msgspec.structs import replace
 
@@ -11,7 +12,9 @@ from ..core.revisions import REVISION
 from ..rules.instrument import Instrument
 from ..rules.market_checks import first_day
 from ..rules.rulebook import Rulebook
+from ..rules.scale import outer_price
 from ..rules.times import FIRST_YEAR, to_ns
+from .errors import ConfigError
 
 # Each row brings its own day's rules, so the exchange's own date does not matter.
 _ANY_DAY_NS = to_ns(datetime(FIRST_YEAR, 1, 3))
@@ -19,11 +22,11 @@ _ANY_DAY_NS = to_ns(datetime(FIRST_YEAR, 1, 3))
 
 def day_limits(
     instruments: Sequence[Instrument], markets: Mapping[str, Rulebook], days: Sequence[date]
-) -> list[tuple[str, int, int | None, int | None]]:
+) -> list[tuple[str, *tuple[int | Decimal | None, ...]]]:
     """Each row's symbol, reference, ceiling and floor, on the day that `days` has for it.
 
     A symbol may repeat. A warrant then follows its underlying's row of the same day, or else the
-    nearest above it.
+    nearest above it. Raises `ConfigError`.
     """
     rows = {each.symbol: row for row, each in reversed(list(enumerate(instruments)))}
     dated = {(each.symbol, days[row]): row for row, each in enumerate(instruments)}
@@ -31,6 +34,9 @@ def day_limits(
     eras: dict[str, Rulebook] = {}
     for row, (instrument, day) in enumerate(zip(instruments, days, strict=True)):
         rows[instrument.symbol] = row
+        if instrument.future and instrument.reference is None:
+            cause = "has no reference, and there is no index here to take it from"
+            raise ConfigError(f"the future {instrument.symbol} {cause}; write it, like 1921.7")
         warrant, listed = instrument.warrant, instrument.listing_date
         if warrant is not None:
             nearest = rows[warrant.underlying]
@@ -46,6 +52,9 @@ def day_limits(
     exchange = Exchange()
     exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(eras, tuple(numbered)), REVISION)))
     return [
-        (instrument.symbol, security.reference, security.ceiling, security.floor)
-        for instrument, security in zip(instruments, exchange.securities.values(), strict=True)
+        (
+            instrument.symbol,
+            *(p and outer_price(p, s.rules.scale) for p in (s.reference, s.ceiling, s.floor)),
+        )
+        for instrument, s in zip(instruments, exchange.securities.values(), strict=True)
     ]

@@ -1,3 +1,5 @@
 """The markets, and the other names that people know them by."""
 
-MARKETS = {"HOSE": ("HSX", "HoSTC"), "HNX": ("HaSTC",), "UPCOM": ("UPC", "UPX")}
+DERIVATIVES = "DERIVATIVES"
+STOCK_MARKETS = {"HOSE": ("HSX", "HoSTC"), "HNX": ("HaSTC",), "UPCOM": ("UPC", "UPX")}
+MARKETS = {**STOCK_MARKETS, DERIVATIVES: ("Phái sinh", "DER")}

@@ -1,10 +1,12 @@
 """The keys of the configuration file. Every one is optional."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field, structs
 
+from ..rules.indices import Index
 from ..rules.logon_hours import read_logon_hours
 
 FASTEST_CLOCK = 1_000_000
@@ -18,6 +20,13 @@ _CompId = Annotated[str, Meta(pattern=r"^[!-~]+\Z", max_length=64, description=_
 _MEMBER = 'three digits in quotes, like "001"'
 _Member = Annotated[str, Meta(pattern=r"^([0-9]{3})?\Z", description=_MEMBER)]
 _Tag = Annotated[int, Meta(ge=1, le=999_999)]
+_NAME = 'up to 32 letters and digits, in quotes, like "{}"'
+_SYMBOL = r"^[A-Za-z0-9]([A-Za-z0-9._-]{0,30}[A-Za-z0-9])?\Z"
+_IndexName = Annotated[str, Meta(pattern=_SYMBOL, description=_NAME.format("VN30"))]
+_Symbol = Annotated[str, Meta(pattern=_SYMBOL, description=_NAME.format("HPG"))]
+_CAP = 'a percentage in quotes, like "10%"'
+_Cap = Annotated[str, Meta(pattern=r"^([0-9]{1,3}(\.[0-9]{1,4})? ?%)?\Z", description=_CAP)]
+_LARGEST_BASE = 1_000_000
 _Host = Annotated[str, Meta(min_length=1)]
 
 
@@ -40,6 +49,34 @@ class MarketSettings(_Table, kw_only=True, frozen=True, rename="upper"):
     hose: str = "hose-2025"
     hnx: str = "hnx-2025"
     upcom: str = "upcom-2025"
+    derivatives: str = "derivatives-2025"  # it opens only where there is an index
+
+
+class IndexSettings(_Table, kw_only=True, frozen=True):
+    name: _IndexName
+    market: Literal["HOSE", "HNX", "UPCOM"] | None = None
+    symbols: Annotated[tuple[_Symbol, ...], Meta(max_length=10_000)] = ()
+    base: Decimal = Decimal(1000)
+    cap: _Cap = ""
+    free_float: bool = True  # false counts all listed shares
+
+    def __post_init__(self) -> None:
+        if bool(self.market) == bool(self.symbols):
+            raise ValueError(f"{self.name} takes its members from market or symbols; give one")
+        base, cap = self.base, self.index.cap
+        if not (base.is_finite() and 1 <= base <= _LARGEST_BASE and base == round(base, 2)):
+            raise ValueError(
+                f"the base of {self.name} is {str(base)[:40]}; write a value from 1 to "
+                f"{_LARGEST_BASE}, with two decimals at most"
+            )
+        if cap is not None and not 0 < cap <= 100:
+            raise ValueError(f"the cap of {self.name} is {self.cap}; write above 0% and up to 100%")
+
+    @property
+    def index(self) -> Index:
+        cap = Decimal(self.cap.rstrip(" %")) if self.cap else None
+        symbols = tuple(symbol.upper() for symbol in self.symbols)
+        return Index(self.name.upper(), self.market or "", symbols, self.base, cap, self.free_float)
 
 
 class ClockSettings(_Table, kw_only=True, frozen=True):
@@ -124,6 +161,7 @@ class BotSettings(_Table, kw_only=True, frozen=True):
 class Settings(_Table, kw_only=True, frozen=True):
     exchange: ExchangeSettings = field(default_factory=ExchangeSettings)
     markets: MarketSettings = field(default_factory=MarketSettings)
+    indices: Annotated[tuple[IndexSettings, ...], Meta(max_length=100)] = ()
     clock: ClockSettings = field(default_factory=ClockSettings)
     fix: FixSettings = field(default_factory=FixSettings)
     http: HttpSettings = field(default_factory=HttpSettings)

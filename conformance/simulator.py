@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -19,10 +20,11 @@ from ..config.errors import suggest
 from ..config.settings import SessionSettings, Settings
 from ..config.toml_files import convert, read_toml
 from ..core.security import Security
+from ..rules.scale import outer_price
 from ..rules.times import parse_time, to_datetime, to_ns
 from ..server.controls import table as controls
 from ..server.controls.actions import describe_actions
-from ..server.controls.answers import ActionAnswer, Answer
+from ..server.controls.answers import ActionAnswer, Answer, IndexAnswer, describe_indices, shown
 from ..server.controls.control import Control
 from ..server.controls.deals import DealAnswer, describe_deals
 from .client import Client, ClientError
@@ -39,14 +41,16 @@ _HOST = "127.0.0.1"
 class Quote:
     """How an instrument stands. A level is a quantity and a price; round lots, best first."""
 
-    reference: int
-    ceiling: int | None
-    floor: int | None
+    reference: int | Decimal
+    ceiling: int | Decimal | None
+    floor: int | Decimal | None
     phase: str
-    last: int | None
+    last: int | Decimal | None
     foreign_room: int | None
-    bids: list[tuple[int, int]]
-    asks: list[tuple[int, int]]
+    bids: list[tuple[int, int | Decimal]]
+    asks: list[tuple[int, int | Decimal]]
+    open_interest: int | None = None  # these two are a future's
+    settlement_price: Decimal | None = None
 
 
 def _method(control: Control[P]) -> Callable[Concatenate["Simulator", P], Answer]:
@@ -75,12 +79,15 @@ class Simulator:
         sessions: Sequence[str | Mapping[str, object]] | None = None,
         config: str | PathLike[str] | None = None,
         data: str | PathLike[str] | None = None,
+        indices: Sequence[Mapping[str, object]] | None = None,
     ) -> None:
         """Raises `ConfigError`. Each option takes the place of what `config` says of it."""
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix="vnxsim-")))
             self.data = Path(data) if data else scratch / "data"
             tables = _tables(config, start, markets, sessions)
+            if indices is not None:
+                tables["indices"] = [dict(each) for each in indices]
             for key, table in (("instruments", instruments), ("actions", actions)):
                 if table is not None:
                     tables["exchange"][key] = str(_as_path(table, scratch / f"{key}.csv"))
@@ -138,11 +145,27 @@ class Simulator:
         def read() -> Quote:
             each = self._security(symbol)
             sides = (each.round_lots.bids, each.round_lots.asks)
-            bids, asks = ([(size, price) for price, size in side.depth()] for side in sides)
-            figures = (each.reference, each.ceiling, each.floor, each.phase, each.last)
-            return Quote(*figures, each.foreign_room, bids, asks)
+            scale, history = each.rules.scale, each.history
+            bids, asks = ([(n, outer_price(p, scale)) for p, n in side.depth()] for side in sides)
+            return Quote(
+                outer_price(each.reference, scale),
+                shown(each.ceiling, scale),
+                shown(each.floor, scale),
+                each.phase,
+                shown(each.last, scale),
+                each.foreign_room,
+                bids,
+                asks,
+                history.open_interest if each.instrument.future else None,
+                history.future_settlement,
+            )
 
         return self._exchange.call(read)
+
+    def indices(self) -> list[IndexAnswer]:
+        """Each with its `name`, `value` and `reference`."""
+        exchange = self._exchange
+        return exchange.call(lambda: describe_indices(exchange.server.sequencer.exchange))
 
     def actions(self) -> list[ActionAnswer]:
         """The corporate actions, past and coming, each with its `id`."""

@@ -41,10 +41,10 @@ def configuration_for(config: Path | None, data: Path, now_ns: int) -> Configura
         ) from None
     # No other file of the user's is read again: the journal has what they said.
     names: dict[str, str] = msgspec.to_builtins(settings.markets)
+    names = {market: name for market, name in names.items() if market in setup.markets}
     shipped = {m: load_rulebook(n).rulebook for m, n in names.items() if n in shipped_names()}
-    return Configuration(
-        settings, Path(), setup.markets | shipped, setup.instruments, setup.actions, bars=bars
-    )
+    parts = (setup.markets | shipped, setup.instruments, setup.actions)
+    return Configuration(settings, Path(), *parts, bars=bars, indices=setup.indices)
 
 
 def staging_folder(data: Path) -> Path:

@@ -48,6 +48,7 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
             else []
         ),
         *_departure_faults(before, now, exchange),
+        *_index_faults(new, exchange),
         *_past_faults(old, new, now, first_day, exchange.today),
     ]:
         raise ConfigError(
@@ -58,10 +59,11 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
     if speed == before.clock.starting_speed:
         speed = summary.speed  # the operator may have changed it since
     # A setup names the rules and instruments themselves, so their keys are no change of their own.
-    keys = [k for k in changed_keys(before, now) if not k.startswith(("exchange.", "markets."))]
+    of_setup = ("exchange.", "markets.", "indices")
+    keys = [key for key in changed_keys(before, now) if not key.startswith(of_setup)]
     follows = now.clock.start_text == "now" and speed == 1
     is_switched = summary.bots is not None and now.bots.enabled == before.bots.enabled
-    has_bots = bool(summary.bots) if is_switched else now.bots.enabled
+    has_bots = bool(summary.bots if is_switched else now.bots.enabled)
     return Resumption(speed, follows, keys, _setup_changes(old, new), new, has_bots)
 
 
@@ -75,7 +77,7 @@ def last_versions(summary: Summary, data: Path) -> dict[str, str]:
 
 def _setup_changes(old: Setup, new: Setup) -> list[str]:
     changes = [f"markets.{m}" for m, rules in new.markets.items() if rules != old.markets.get(m)]
-    parts = ("instruments", "actions", "holidays")
+    parts = ("instruments", "actions", "holidays", "indices")
     return changes + [part for part in parts if set(getattr(old, part)) != set(getattr(new, part))]
 
 
@@ -119,6 +121,25 @@ def _departure_faults(before: Settings, now: Settings, exchange: Exchange) -> It
             yield (
                 f"fix.sessions: {name} is no longer a trading session, but has orders or deals "
                 f"open ({count}) whose reports would be lost; keep it until they have ended"
+            )
+
+
+def _index_faults(new: Setup, exchange: Exchange) -> Iterator[str]:
+    for index in new.indices:
+        if (level := exchange.indices.get(index.name)) and level.index.base != index.base:
+            yield (
+                f"indices: the base of {index.name} is {index.base}, but it started at "
+                f"{level.index.base} and never jumps; set it back, or give the index a new name"
+            )
+    names = {index.name for index in new.indices}
+    # One that was written in the file is checked there, or is delisted by its removal.
+    written = {each.symbol for each in exchange.setup.instruments}
+    for symbol, security in exchange.securities.items():
+        future, is_live = security.instrument.future, security.standing != "expired"
+        if future and future.underlying not in names and is_live and symbol not in written:
+            yield (
+                f"indices: {future.underlying} is gone, but the future {symbol} is on it; keep the "
+                "index until the future has expired or been delisted"
             )
 
 

@@ -11,9 +11,11 @@ from ...server.controls.actions import describe_actions
 from ...server.controls.answers import (
     CONSOLE_SESSION,
     ActionAnswer,
+    IndexAnswer,
     InstrumentAnswer,
     OrderAnswer,
-    describe_instrument,
+    describe_indices,
+    describe_with_basis,
 )
 from ...server.controls.deals import DealAnswer, describe_deals
 from ...server.controls.sessions import SessionAnswer
@@ -79,16 +81,24 @@ async def status(request: web.Request, query: Moment) -> Status:
 @endpoint
 async def instruments(request: web.Request, query: Moment) -> list[InstrumentAnswer]:
     """Every instrument, with its limits and the day's figures."""
-    securities = (await _view(request, query)).exchange.securities
-    return [describe_instrument(each) for each in securities.values()]
+    exchange = (await _view(request, query)).exchange
+    return [describe_with_basis(exchange, each) for each in exchange.securities.values()]
 
 
 @routes.get("/api/instruments/{symbol}")
 @endpoint
 async def instrument(request: web.Request, query: Moment) -> InstrumentInFull:
     """One instrument, with what an order for it must look like now."""
-    security = (await _view(request, query)).security(request.match_info["symbol"])
-    return {**describe_instrument(security), **quotes.describe_terms(security)}
+    view = await _view(request, query)
+    security = view.security(request.match_info["symbol"])
+    return {**describe_with_basis(view.exchange, security), **quotes.describe_terms(security)}
+
+
+@routes.get("/api/indices")
+@endpoint
+async def indices(request: web.Request, query: Moment) -> list[IndexAnswer]:
+    """Every index, with the day's line as [minute, value]."""
+    return describe_indices((await _view(request, query)).exchange)
 
 
 @routes.get("/api/actions")

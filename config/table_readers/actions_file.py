@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ...rules.instrument import Action, ActionType, Instrument
-from ..market_names import MARKETS
+from ..market_names import STOCK_MARKETS
 from ..settings import PriceUnit
 from . import table_values as values
 from .action_terms import NEW_SHARES, Terms, is_per_cent, split
@@ -44,7 +44,7 @@ TYPES: dict[ActionType, tuple[str, ...]] = {
     "convertible": ("Trái phiếu chuyển đổi",),
     "transfer": ("Chuyển sàn", "Chuyển niêm yết", "Chuyển giao dịch"),
 }
-_market = values.choice("a market", MARKETS)
+_market = values.choice("a market", STOCK_MARKETS)
 _type: Callable[[Cell], ActionType] = values.choice("a type of action", TYPES)
 # A convertible issue adjusts nothing, whatever its terms.
 _UNUSED: dict[ActionType, tuple[str, ...]] = {

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from ...rules.accounts import normal_account
@@ -13,9 +14,11 @@ from ...rules.instrument_checks import underlying_fault
 from ...rules.isin import isin_fault
 from ...rules.market_checks import first_rules, kind_fault, opening_fault
 from ...rules.rulebook import Rulebook
+from ...rules.scale import Scale
 from ..errors import ConfigError, shown
-from ..market_names import MARKETS
+from ..market_names import DERIVATIVES, MARKETS
 from ..settings import PriceUnit
+from . import index_columns
 from . import table_values as values
 from .named_rows import GivenRows, NumberedCells, Row
 from .table_files import Table
@@ -56,7 +59,7 @@ _RATIO_NAMES = (
     *("exercise_ratio", "listing_exercise_ratio"),
 )
 _STRIKE_NAMES = ("Giá thực hiện", "Giá TH", "strike_price", "exercise_price")
-COLUMNS = (
+_LISTING_COLUMNS = (
     SYMBOL,
     Column("market", _MARKET_NAMES, required=True, holds_words=True),
     Column("reference", _REFERENCE_NAMES, required=True),
@@ -76,6 +79,7 @@ COLUMNS = (
     Column("delisting_date", ("Ngày hủy niêm yết",)),
     Column("isin", ("Mã ISIN", "isin_code")),
 )
+COLUMNS = (*_LISTING_COLUMNS, *index_columns.WEIGHT_COLUMNS)
 _DATE = Column("date", ("Ngày", "Ngày giao dịch", "Ngày GD", "trading_date", "trade_date", "time"))
 KINDS: dict[Kind, tuple[str, ...]] = {
     "stock": ("Cổ phiếu", "CP", "share", "equity", "s", "ST"),
@@ -83,6 +87,7 @@ KINDS: dict[Kind, tuple[str, ...]] = {
     "etf": ("Quỹ ETF", "Chứng chỉ quỹ ETF", "e", "EF"),
     "bond": ("Trái phiếu", "TP"),
     "warrant": ("Chứng quyền", "CW", "CQ", "covered warrant", "w"),
+    "future": ("Hợp đồng tương lai", "HĐTL", "futures", "FU", "FUT"),
 }
 STATUSES: dict[Status, tuple[str, ...]] = {
     "normal": ("Bình thường",),
@@ -100,7 +105,9 @@ _ETF_CODE = re.compile(r"(?:E1[A-Z]|FUE)[A-Z0-9]{5}")
 _FUND_CODE = re.compile(r"FUC[A-Z0-9]{5}")
 _WARRANT_CODE = re.compile(r"C[A-Z][A-Z0-9]{2}[0-9]{4}")
 _BOND_CODE = re.compile(r"[A-Z]{3}1[12][0-9]{4}")
+_FUTURE_CODE = re.compile(r"41I[0-9][0-9A-W][1-9ABC]000|VN(?:30|100)F(?:[0-9]{4}|[12][MQ])")
 
+_USUAL_SCALE = Scale(1, 100_000)  # where no rulebook is given
 _PRICE_COLUMNS = ("reference", "strike", "issue_price", "issue_underlying_reference")
 _CHEAPEST_SHARE = 100
 _FARTHEST_STRIKE = 50  # times below its share
@@ -125,19 +132,23 @@ def read_instruments(
     day: date = date.min,
     row_days: RowDays | None = None,
     notes: list[str] | None = None,
+    weights: bool = False,
 ) -> tuple[Instrument, ...]:
     """Raises `ConfigError` with every fault.
 
     `market` is for rows that name none, and `repeats` lets a symbol stand on several rows.
     `day` is the one that the references are of.
     `notes` gains lines that say how the file was read.
+    Without `weights`, the columns that only an index needs are passed over.
     """
     optional_market = Column("market", _MARKET_NAMES, holds_words=True)
-    columns = (SYMBOL, optional_market, *COLUMNS[2:]) if market else COLUMNS
+    columns = COLUMNS if weights else _LISTING_COLUMNS
+    columns = (SYMBOL, optional_market, *columns[2:]) if market else columns
     table = Table(path, (*columns, _DATE) if row_days and row_days.has_column else columns)
     prices = Prices(price_unit, "price_unit", "--price-unit")
-    prices.check_headings(table, _PRICE_COLUMNS, ("foreign_room", "ratio"))
-    found = [(row, _instrument(row, prices, market)) for row in table.rows]
+    prices.check_headings(table, _PRICE_COLUMNS, ("foreign_room", "ratio", "shares", "free_float"))
+    found = [(row, _instrument(row, prices, market, rulebooks or {})) for row in table.rows]
+    index_columns.check_free_floats([row for row, _ in found])
     if not repeats:
         _check_repeats(found)
     _check_underlyings(found)
@@ -160,32 +171,42 @@ def read_instruments(
     return tuple(instrument for _, instrument in found)
 
 
-def instruments_from(rows: NumberedCells) -> tuple[Instrument, ...]:
+def instruments_from(
+    rows: NumberedCells, rulebooks: Mapping[str, Rulebook] | None = None
+) -> tuple[Instrument, ...]:
     """A whole list, in dong, checked as it would be in a file. Raises `RowError`."""
     given = GivenRows(rows, COLUMNS)
-    found = [(row, _instrument(row, Prices("dong"), None)) for row in given.rows]
+    found = [(row, _instrument(row, Prices("dong"), None, rulebooks or {})) for row in given.rows]
+    index_columns.check_free_floats(given.rows)
     _check_repeats(found)
     _check_underlyings(found)
     given.raise_faults()
     return tuple(instrument for _, instrument in found)
 
 
-def instrument_from(cells: Mapping[str, str]) -> Instrument:
+def instrument_from(
+    cells: Mapping[str, str], rulebooks: Mapping[str, Rulebook] | None = None
+) -> Instrument:
     """One row, in dong, checked as it would be in a file. Raises `ConfigError`."""
     given = GivenRows([(1, cells)], COLUMNS)
-    instrument = _instrument(given.rows[0], Prices("dong"), None)
+    instrument = _instrument(given.rows[0], Prices("dong"), None, rulebooks or {})
     given.raise_faults()
     return instrument
 
 
-def _instrument(row: Row, prices: Prices, market: str | None) -> Instrument:
+def _instrument(
+    row: Row, prices: Prices, market: str | None, rulebooks: Mapping[str, Rulebook]
+) -> Instrument:
     """As much of it as can be read, so that the checks across rows still find their faults."""
     symbol = row.get("symbol", values.symbol, NO_SYMBOL)
     market = row.get("market", _market, "" if market else "write HOSE, HNX or UPCOM") or market
-    kind = _kind_of(row, symbol or "")
-    if kind != "warrant" and row.has("underlying"):
+    kind = _kind_of(row, symbol or "", market)
+    if kind not in ("warrant", "future") and row.has("underlying"):
         row.fault("underlying", f"a {kind} has none; empty it, or make the kind warrant")
-    if kind != "warrant":
+    if kind == "future":
+        scale = _scale_of(row, market, rulebooks)
+        reference = row.get("reference", partial(index_columns.points, scale=scale))
+    elif kind != "warrant":
         reference = row.get("reference", prices.price, "write the reference price, like 25000")
     elif row.has("issue_price") or row.has("issue_underlying_reference"):
         reference = row.get("reference", prices.price)
@@ -208,15 +229,31 @@ def _instrument(row: Row, prices: Prices, market: str | None) -> Instrument:
         listed,
         delisted,
         row.get("isin", _isin) or "",
+        index_columns.read_shares(row),
+        index_columns.read_free_float(row),
+        index_columns.read_future(row) if kind == "future" else None,
     )
 
 
-def _kind_of(row: Row, symbol: str) -> Kind:
+def _scale_of(row: Row, market: str | None, rulebooks: Mapping[str, Rulebook]) -> Scale | None:
+    """Of a future's prices."""
+    rulebook = rulebooks.get(market or "")
+    if rulebook is not None and "future" in rulebook.kinds:
+        return rulebook.kinds["future"].scale
+    if market not in (None, DERIVATIVES):
+        row.fault("market", f"a future does not trade on {market}; write {DERIVATIVES}")
+    return _USUAL_SCALE
+
+
+def _kind_of(row: Row, symbol: str, market: str | None) -> Kind:
     is_etf = _ETF_CODE.fullmatch(symbol)
     if kind := row.get("kind", _kind):
         # Feeds have one word for the certificates of every fund.
         is_loose = kind == "fund" and row.holds("kind", lambda cell: fold(str(cell)) != kind)
         return "etf" if is_etf and is_loose else kind
+    if market == DERIVATIVES or _FUTURE_CODE.fullmatch(symbol):
+        row.note("symbol", f"{symbol} as of the kind future")
+        return "future"
     if row.has("underlying") or all(row.holds(c, values.is_given) for c in ("ratio", "strike")):
         return "warrant"
     if is_etf or _FUND_CODE.fullmatch(symbol):
@@ -291,6 +328,7 @@ def _check_underlyings(found: list[tuple[Row, Instrument]]) -> None:
 
 def _check_scale(found: list[tuple[Row, Instrument]], prices: Prices) -> None:
     """A share at 20 is on a tick, but is believed only beside prices that are clearly in dong."""
+    found = [(row, instrument) for row, instrument in found if instrument.kind != "future"]
     if all((instrument.reference or 0) < THOUSAND for _, instrument in found):
         for row, instrument in found:
             price = instrument.reference
@@ -330,7 +368,7 @@ def _check_against(
         row.fault("kind" if row.has("kind") else "symbol", fault)
         return
     ticks, price = first_rules(instrument, rulebook, day).ticks, instrument.reference
-    if price is None or not price % ticks.at(price):
+    if price is None or instrument.future or not price % ticks.at(price):
         return
     off_tick = f"{rulebook.name} has a tick of {ticks.at(price)} for a {instrument.kind}"
     if prices.unit is None and price < THOUSAND and instrument.warrant is None:

@@ -11,14 +11,24 @@ from pathlib import Path
 from typing import TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
-from ...config.configuration import SAMPLE_INSTRUMENTS, Configuration, listed_at_openings
+from ...config.configuration import (
+    SAMPLE_INSTRUMENTS,
+    Configuration,
+    listed_at_openings,
+    open_markets,
+)
 from ...config.errors import ConfigError
+from ...config.index_checks import index_faults, missing_index_fault
+from ...config.market_names import DERIVATIVES
+from ...config.public_holidays import public_holidays
 from ...config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
 from ...config.settings import (
     ClockSettings,
     ExchangeSettings,
     FixSettings,
+    IndexSettings,
     JournalSettings,
     MarketSettings,
     SessionSettings,
@@ -29,6 +39,7 @@ from ...config.table_readers.named_rows import NumberedCells, RowError
 from ...core.commands import Configure, Setup, Step
 from ...core.exchange import Exchange
 from ...core.revisions import REVISION
+from ...rules.indices import Index
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import reference_fault
 from ...rules.market_checks import first_rules, market_fault
@@ -44,7 +55,7 @@ from .words import Line, Words
 T = TypeVar("T")
 _Rows = list[tuple[Line, dict[str, str]]]
 
-KEYWORDS = ("rulebook", "instrument", "action", "holiday", "session", "start", "setup")
+KEYWORDS = ("rulebook", "instrument", "index", "action", "holiday", "session", "start", "setup")
 _MARKETS: dict[str, str] = msgspec.to_builtins(MarketSettings())
 _SESSION_KEYS = (*SessionSettings.__struct_fields__, "account")
 
@@ -59,6 +70,7 @@ class Stage:
         self._rulebook_lines: dict[str, Line] = {}
         self._market = "HOSE"  # of the instruments that name none
         self._instruments: dict[str, tuple[Line, dict[str, str]]] = {}
+        self._indices: dict[str, tuple[Line, Index]] = {}
         self._actions: _Rows = []
         self._holidays: list[date] = []
         self._recorded: Setup | None = None
@@ -73,11 +85,17 @@ class Stage:
         if keyword == "rulebook":
             self._rulebook(words)
         elif keyword == "instrument":
-            row = {"symbol": words.take("a symbol"), "market": self._market, "reference": ""}
+            row = {"symbol": words.take("a symbol"), "reference": ""}
             if not words.at_end and "=" not in words.next:
                 row["reference"] = words.number("a reference price")
             row |= words.options([column.name for column in instruments_file.COLUMNS])
+            is_elsewhere = "future" not in self._markets[self._market].kinds
+            is_future = row.get("kind", "").lower() == "future"
+            row.setdefault("market", DERIVATIVES if is_future and is_elsewhere else self._market)
             self._instruments[row["symbol"].upper()] = words.line, row
+        elif keyword == "index":
+            index = _index(words)
+            self._indices[index.name] = words.line, index
         elif keyword == "action":
             row = {"symbol": words.take("a symbol"), "ex_date": str(read_date(words))}
             row["type"] = words.choose("a corporate action", tuple(actions_file.TYPES))
@@ -115,7 +133,10 @@ class Stage:
             journal=JournalSettings(fsync=False, snapshot_every=0),
         )
         parts = (setup.markets, setup.instruments, setup.actions)
-        return Configuration(settings, Path(), *parts, is_recorded=self._recorded is not None)
+        is_recorded = self._recorded is not None
+        return Configuration(
+            settings, Path(), *parts, is_recorded=is_recorded, indices=setup.indices
+        )
 
     def setup(self) -> Setup:
         """Unless it was recorded, its holidays are only those beyond the public ones."""
@@ -123,12 +144,18 @@ class Stage:
             return self._recorded
         rows = list(self._instruments.values())
         day = date_of(self.start_ns)
-        instruments = _read_rows(rows, instruments_file.instruments_from)
-        instruments = instruments or listed_at_openings(_samples(), self._markets, day)
+        instruments = _read_rows(
+            rows, lambda each: instruments_file.instruments_from(each, self._markets)
+        )
+        indices = tuple(index for _, index in self._indices.values())
+        instruments = instruments or listed_at_openings(_samples(bool(indices)), self._markets, day)
+        for index, fault in index_faults(indices, instruments):
+            self._indices[index.name][0].fail(fault)
         actions = _read_rows(
             self._actions, lambda each: actions_file.actions_from(each, instruments)
         )
-        setup = Setup(self._markets, instruments, actions, tuple(self._holidays))
+        markets = open_markets(self._markets, instruments, indices)
+        setup = Setup(markets, instruments, actions, tuple(self._holidays), indices)
         lines: dict[object, Line] = {
             each: line for each in instruments if (line := self._rulebook_lines.get(each.market))
         }
@@ -137,11 +164,14 @@ class Stage:
             rulebook = self._markets[instrument.market]
             if fault := market_fault(instrument, rulebook, day):
                 line.fail(fault)
+            if fault := missing_index_fault(instrument, self._indices):
+                line.fail(fault.replace("under [[indices]]", "on an index line"))
             ticks = first_rules(instrument, rulebook, day).ticks
-            if fault := reference_fault(instrument.reference, ticks):
+            if not instrument.future and (fault := reference_fault(instrument.reference, ticks)):
                 line.fail(fault)
         lines |= {action: line for action, (line, _) in zip(actions, self._actions, strict=True)}
-        for subject, fault in setup_faults(setup, Exchange(), day):
+        whole = replace(setup, holidays=(*public_holidays(day.year), *setup.holidays))
+        for subject, fault in setup_faults(whole, Exchange(), day):
             lines[subject].fail(fault)
         return setup
 
@@ -190,6 +220,17 @@ def _role(line: Line, party: str, manual: bool, options: dict[str, str]) -> Role
     return Role(settings, account or default_account(settings.comp_id, settings.member), manual)
 
 
+def _index(words: Words) -> Index:
+    table: dict[str, object] = {"name": words.take("an index's name")}
+    options = words.options(IndexSettings.__struct_fields__[1:])
+    table |= options | {"symbols": options.get("symbols", "").replace(",", " ").split()}
+    try:
+        return msgspec.convert(table, IndexSettings, strict=False).index
+    except msgspec.ValidationError as error:
+        cause = re.sub(r".* - at `\$\.(\w+).*", r"its \1 is not allowed", str(error))
+        words.line.fail(f'{cause}. Write it like: index VN30 symbols="HPG VNM" base=1900 cap=60%')
+
+
 def _checked(setup: Setup, start_ns: int, line: Line) -> Setup:
     """The core trusts a journal's set-up, but this one may have been edited."""
     exchange = Exchange()
@@ -214,5 +255,5 @@ def _shipped(name: str) -> Rulebook:
 
 
 @cache
-def _samples() -> tuple[Instrument, ...]:
-    return instruments_file.read_instruments(SAMPLE_INSTRUMENTS)
+def _samples(weights: bool) -> tuple[Instrument, ...]:
+    return instruments_file.read_instruments(SAMPLE_INSTRUMENTS, weights=weights)

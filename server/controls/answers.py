@@ -8,6 +8,7 @@ from typing import Literal, NotRequired, TypedDict
 
 from ...core.book import Book
 from ...core.commands import Execution
+from ...core.exchange import Exchange
 from ...core.security import Security
 from ...journal.text import readable
 from ...rules.accounts import OPERATOR_SESSION
@@ -50,6 +51,19 @@ class InstrumentAnswer(TypedDict):
     maturity: NotRequired[date | None]
     settlement_price: NotRequired[ShownPrice | None]
     payout: NotRequired[int | float | None]
+    open_interest: NotRequired[int]
+    multiplier: NotRequired[int]
+    index_value: NotRequired[Decimal]
+    basis: NotRequired[Decimal]
+
+
+class IndexAnswer(TypedDict):
+    name: str
+    market: str | None
+    members: int
+    value: Decimal
+    reference: Decimal
+    line: list[tuple[str, Decimal]]
 
 
 class Depth(TypedDict):
@@ -121,6 +135,15 @@ def describe_instrument(security: Security) -> InstrumentAnswer:
         "value": in_dong(security.value, scale),
         "foreign_room": security.foreign_room,
     }
+    if (future := instrument.future) is not None:
+        return {
+            **described,
+            "underlying": future.underlying,
+            "maturity": future.maturity,
+            "multiplier": scale.multiplier if scale else 1,
+            "open_interest": security.history.open_interest,
+            "settlement_price": security.history.future_settlement,
+        }
     if (warrant := instrument.warrant) is None:
         return described
     payout = security.history.payout
@@ -133,6 +156,30 @@ def describe_instrument(security: Security) -> InstrumentAnswer:
         "settlement_price": security.history.settlement_price,
         "payout": None if payout is None else _number(payout),
     }
+
+
+def describe_with_basis(exchange: Exchange, security: Security) -> InstrumentAnswer:
+    """An instrument and, for a future that trades, how far it stands above its index."""
+    future, described = security.instrument.future, describe_instrument(security)
+    level = exchange.indices.get(future.underlying) if future else None
+    if level is None or security.standing != "listed":
+        return described
+    price, value = outer_price(security.price, security.rules.scale), level.value
+    return {**described, "index_value": value, "basis": price - value}
+
+
+def describe_indices(exchange: Exchange) -> list[IndexAnswer]:
+    return [
+        {
+            "name": name,
+            "market": level.index.market or None,
+            "members": len(level.weights),
+            "value": level.value,
+            "reference": level.reference,
+            "line": [(f"{m // 60:02}:{m % 60:02}", value) for m, value in level.minutes],
+        }
+        for name, level in exchange.indices.items()
+    ]
 
 
 def describe_depth(book: Book, scale: Scale | None, levels: int | None = None) -> Depth:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from ...config.configuration import Configuration
 from ...config.errors import all_faults
+from ...config.index_checks import expiry_fault, missing_index_fault, name_fault
 from ...core import commands
 from ...core.exchange import Exchange
 from ...core.security import Security
@@ -59,11 +60,14 @@ def check_command(exchange: Exchange, command: commands.Command) -> Refusal | No
 
 def check_start(configuration: Configuration, exchange: Exchange, today: date) -> None:
     """Raises `ConfigError`. A file's readers know neither the date nor the journal."""
-    setup = commands.Setup(configuration.markets, configuration.instruments, configuration.actions)
+    parts = (configuration.markets, configuration.instruments, configuration.actions)
+    setup = commands.Setup(*parts, configuration.setup(today.year).holidays)
     faults = [
         f"exchange.{'actions' if isinstance(row, Action) else 'instruments'}: {fault}"
         for row, fault in setup_faults(setup, exchange, today)
     ]
+    taken = (index.name for index in configuration.indices if index.name in exchange.securities)
+    faults += (f"indices: {name_fault(name)}" for name in taken)
     if faults and not configuration.is_recorded:
         raise all_faults(configuration.source, faults)
 
@@ -75,7 +79,9 @@ def setup_faults(
     known = exchange.next_setup or exchange.setup
     old_symbols = {each.symbol for each in known.instruments} | exchange.securities.keys()
     for instrument in setup.instruments:
-        if instrument.symbol not in old_symbols and (fault := maturity_fault(instrument, today)):
+        if instrument.symbol not in old_symbols and (
+            fault := _term_fault(instrument, setup, today)
+        ):
             yield instrument, fault
     if misplaced := list(_market_faults(setup, exchange, today)):
         yield from misplaced
@@ -113,6 +119,13 @@ def setup_faults(
             yield move, fault
 
 
+def _term_fault(instrument: Instrument, setup: commands.Setup, today: date) -> str | None:
+    if instrument.future is None:
+        return maturity_fault(instrument, today)
+    calendar = setup.markets[instrument.market].calendar(setup.holidays)
+    return expiry_fault(instrument, calendar, today)
+
+
 def _market_faults(
     setup: commands.Setup, exchange: Exchange, today: date
 ) -> Iterator[tuple[Instrument, str]]:
@@ -146,6 +159,11 @@ def next_reference(security: Security) -> int:
 
 def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
     rulebook, warrant = exchange.setup.markets.get(instrument.market), instrument.warrant
+    coming = [index.name for index in (exchange.next_setup or exchange.setup).indices]
+    if instrument.symbol in (*coming, *exchange.indices):
+        return name_fault(instrument.symbol)
+    if fault := missing_index_fault(instrument, [n for n in coming if n in exchange.indices]):
+        return fault
     if rulebook is None or instrument.symbol in exchange.securities or instrument_fault(instrument):
         return None
     if warrant and (underlying := exchange.securities.get(warrant.underlying)):
@@ -155,15 +173,15 @@ def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
             return fault
     if fault := market_fault(instrument, rulebook, exchange.today):
         return fault
+    if (fault := _term_fault(instrument, exchange.setup, exchange.today)) or instrument.future:
+        return fault
     ticks = first_rules(instrument, rulebook, exchange.today).ticks
-    return maturity_fault(instrument, exchange.today) or reference_fault(
-        instrument.reference, ticks
-    )
+    return reference_fault(instrument.reference, ticks)
 
 
 def _change_fault(exchange: Exchange, security: Security, command: commands.Command) -> str | None:
     instrument, ticks = security.instrument, security.rules.ticks
-    if isinstance(command, commands.Override):
+    if isinstance(command, commands.Override) and not instrument.future:
         price = command.reference
         if fault := reference_fault(price, ticks):
             return fault
@@ -176,7 +194,7 @@ def _change_fault(exchange: Exchange, security: Security, command: commands.Comm
             return f"{security.symbol} is listed on {first}; delist it from a later day"
     elif isinstance(command, commands.AddAction):
         action = command.action
-        if action.ex_date <= exchange.today or action_fault(action):
+        if action.ex_date <= exchange.today or instrument.future or action_fault(action):
             return None
         if (last := instrument.delisting_date) and action.ex_date >= last:
             return f"{security.symbol} is delisted from {last}; give an earlier ex-date"

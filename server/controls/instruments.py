@@ -70,7 +70,8 @@ def delist(server: Server, request: Delisting) -> InstrumentAnswer:
 def add_instrument(server: Server, row: Request) -> InstrumentAnswer:
     """Lists an instrument. The keys are the columns of an instruments file."""
     try:
-        instrument = instruments_file.instrument_from(cells(row))
+        markets = server.sequencer.exchange.setup.markets
+        instrument = instruments_file.instrument_from(cells(row), markets)
     except ConfigError as error:
         raise ControlError(str(error)) from None
     submit(server, commands.AddInstrument(instrument))
