@@ -11,7 +11,7 @@ from msgspec.structs import fields
 from support.files import ROOT
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
-from vnxsim.config.settings import SessionSettings, Settings
+from vnxsim.config.settings import IndexSettings, SessionSettings, Settings
 from vnxsim.config.table_readers import actions_file, instruments_file
 
 CONFIGURATION = (ROOT / "docs" / "configuration.md").read_text(encoding="utf-8")
@@ -47,9 +47,10 @@ def test_the_manual_gives_every_key_and_its_default():
         for key, cell in table_rows(text)
     }
     tables = {field.name: field.type for field in fields(Settings)}
+    tables |= {"fix.sessions": SessionSettings, "indices": IndexSettings}
     assert documented == {
         (table, field.encode_name): [] if field.default == () else field.default
-        for table, shape in (tables | {"fix.sessions": SessionSettings}).items()
+        for table, shape in tables.items()
         for field in fields(shape)
         if field.name != "sessions"
     }
