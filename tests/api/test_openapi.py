@@ -87,6 +87,7 @@ def test_each_route_succeeds_with_an_answer_of_its_schema(simulator):
         propose_to_operator(client, verb)
         ask(f"POST /api/deals/{{id}}/{verb}", id=ask("GET /api/deals")[0]["deal_id"])
     action = hpg | {"ex_date": "2027-01-05", "type": "stock_dividend", "ratio": "3:1"}
+    ask("GET /api/indices")
     action_id = ask("POST /api/actions", action)["id"]
     ask("GET /api/trace", query={"id": order})
     for operation in (each.ok() for each in schema.get_all_operations()):

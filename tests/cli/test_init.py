@@ -70,7 +70,7 @@ def test_the_market_is_open_whenever_it_is_written_or_started(tmp_path, monkeypa
 
 def test_the_keys_that_are_commented_out_are_real_ones(tmp_path):
     init(tmp_path)
-    change(tmp_path / "vnxsim.toml", r"^# (\w+ = )", r"\1")
+    change(tmp_path / "vnxsim.toml", r"^# (\[\[|\w+ = )", r"\1")
     (tmp_path / "actions.csv").write_text("symbol,ex_date,type,amount,ratio,price\n")
     settings = load_configuration(tmp_path / "vnxsim.toml").settings
     assert (settings.fix.tls_key, settings.fix.sessions[0].member) == ("server.key", "001")
