@@ -14,7 +14,7 @@ MOST_OF_ONE_NAME = 200_000
 _SCHEMA = """
 pragma journal_mode = off;
 pragma synchronous = off;
-pragma cache_size = -65536;
+pragma cache_size = -16384;
 create table copies (route, name, digest, body, line, flags, sitting, time_ns);
 create table unlogged (row integer primary key, first_row);
 create table findings (row integer primary key, route, verdict, text);

@@ -46,10 +46,20 @@ class LogFile:
         self.path = path
         self.starts_cut = self.ends_cut = False
 
+    @property
+    def size(self) -> int:
+        """0 for a pipe, and for a file whose fault reading will name."""
+        try:
+            return self.path.stat().st_size
+        except OSError:
+            return 0
+
     def messages(self, progress: Progress | None = None) -> Iterator[Logged]:
-        text, line, is_first = b"", 1, True
+        text, line, is_first, newline = b"", 1, True, b"\n"
         for chunk in chain(_as_utf_8(self._chunks(progress)), [None]):
             text += chunk or b""
+            if is_first:
+                newline = b"\r" if b"\n" not in text and b"\r" in text else b"\n"
             at = 0
             # A message that starts after this may end in the next chunk.
             safe = len(text) - (0 if chunk is None else LONGEST_MESSAGE)
@@ -57,18 +67,18 @@ class LogFile:
                 if is_first:
                     self.starts_cut = bool(_END_OF_A_MESSAGE.search(text, 0, begins))
                     is_first = False
-                prefix = text[max(at, begins - _LONGEST_PREFIX) : begins].rpartition(b"\n")[2]
+                prefix = text[max(at, begins - _LONGEST_PREFIX) : begins].rpartition(newline)[2]
                 is_quoted = _QUOTING.search(prefix) is not None
                 body, end, is_whole = _message_at(text, start)
-                line += text.count(b"\n", at, begins)
+                line += text.count(newline, at, begins)
                 self.ends_cut = not is_whole
                 yield Logged(line, body, is_whole, is_quoted)
-                line += text.count(b"\n", begins, end)
+                line += text.count(newline, begins, end)
                 at = end
             if chunk is None:
                 self.ends_cut |= bool(_START_CUT_SHORT.search(text[at:][-_LONGEST_PREFIX:]))
             rest = max(at, safe)
-            line += text.count(b"\n", at, rest)
+            line += text.count(newline, at, rest)
             text = text[rest:]
 
     def _chunks(self, progress: Progress | None) -> Iterator[bytes]:

@@ -70,7 +70,7 @@ def pair(journalled: Iterable[Copy], logged: Iterable[Copy]) -> tuple[list[Messa
                 taken[likeness(message.first)] = message
             else:
                 free.setdefault(likeness(message.first), deque()).append(message)
-        copies, left = left, []
+        copies, left = left, list[Copy]()
         for copy in copies:
             if waiting := free.get(like := likeness(copy)):
                 taken[like] = waiting.popleft()

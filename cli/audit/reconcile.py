@@ -35,12 +35,12 @@ def reconcile(
     from ...journal.text import printable
     from .reading import reading, working
 
-    comparison, size = Comparison(log, session), log.stat().st_size if log.is_file() else 0
+    comparison = Comparison(log, session)
     try:
         with closing(comparison.ledger):
             with reading(data):
                 Scanner(data).check_present()
-            with working("Reading the log", size) as progress:
+            with working("Reading the log", comparison.log.size) as progress:
                 comparison.read_log(progress)
             with reading(data) as progress:
                 comparison.read_journal(data, progress)

@@ -160,6 +160,7 @@ def test_it_says_what_it_compared_and_which_fields_differ(morning):
         "line 5: LastPx(31) is 25050 in the log, 25000 in the journal; "
         "tag(9001) is x in the log, absent in the journal\n"
     ) in said
+    assert "line 5: " in morning.check(b"\r".join(log)).stdout
     assert contents(morning.exchange.data) == before
 
 
