@@ -5,6 +5,7 @@ import re
 import struct
 import zlib
 from contextlib import suppress
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
@@ -94,6 +95,7 @@ def read_segment_header(header: bytes) -> tuple[int, int, bytes] | None:
     return (version, first_record, head) if magic == SEGMENT_MAGIC else None
 
 
+@lru_cache(maxsize=4096)
 def record_header(flag: int, length: int) -> bytes:
     return _with_crc(_RECORD.pack(RECORD_MAGIC, flag, length))
 

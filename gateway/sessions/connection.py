@@ -19,6 +19,7 @@ from .session import Session
 
 LOGON_WAIT_S = 10
 _MOST_GARBLED_NOTED = 100
+_ORDERS_IN_A_RUN = 64
 
 
 @dataclass(frozen=True)
@@ -51,39 +52,18 @@ class Connection:
             pass
 
     def receive_in_steps(self, data: bytes) -> Iterator[bool | None]:
-        """It stops after each message, so that other connections can be served in between.
+        """It stops after each message or run of orders, so that others can be served in between.
 
         It yields True where it cannot go on until the exchange has done other work.
         """
-        venue = self._host.venue
-        if self.outbox.closing:
-            return
-        for raw in self._framer.feed(data):
-            if venue is not None and venue.has_chores:
-                yield from self._wait_for_turn(raw)
-                if self.outbox.closing:
-                    return
-            conversation = self.conversation
-            if isinstance(raw, Garbled):
-                self._ignore(raw)
-            elif conversation is None:
-                self._log_on(raw)
-            elif (message := self._parser.parse_known(raw)) is not None:
-                conversation.session.store.received(raw)
-                conversation.receive(raw, message, None)
+        frames, at = [] if self.outbox.closing else self._framer.feed(data), 0
+        while at < len(frames) and not self.outbox.closing:
+            if taken := self._receive_orders(frames[at : at + _ORDERS_IN_A_RUN]):
+                at += taken
             else:
-                self._receive_unfamiliar(conversation, raw)
-            while (talk := self.conversation) and talk.early.frames:
-                if venue is not None and venue.has_chores:
-                    yield from self._wait_for_turn(None)
-                if self.outbox.closing or not talk.take_early():
-                    break
-                yield
-            if talk and talk.session.size_limit:
-                self._enforce_size_limit()
+                yield from self._receive_one(frames[at])
+                at += 1
             yield
-            if self.outbox.closing:
-                return
 
     def tick(self) -> None:
         self._enforce_size_limit()
@@ -127,6 +107,45 @@ class Connection:
             host.strangers.resent(raw)
             self.outbox.put(raw)
         self.end(why)
+
+    def _receive_orders(self, frames: list[bytes | Garbled]) -> int:
+        """The familiar ones at the front, if nothing is in their way. Returns how many."""
+        talk, venue = self.conversation, self._host.venue
+        if talk is None or talk.early.frames or talk.session.size_limit:
+            return 0
+        if venue is not None and venue.has_chores:
+            return 0
+        journal, outbox, taken = talk.session.store.received, self.outbox, 0
+        # To parse them all first is faster, as each loop then stays in the processor's cache.
+        for raw, message in self._parser.parse_run(frames):
+            journal(raw)
+            talk.receive(raw, message, None)
+            taken += 1
+            if outbox.closing or talk.early.frames:
+                break
+        return taken
+
+    def _receive_one(self, raw: bytes | Garbled) -> Iterator[bool | None]:
+        venue = self._host.venue
+        if venue is not None and venue.has_chores:
+            yield from self._wait_for_turn(raw)
+            if self.outbox.closing:
+                return
+        conversation = self.conversation
+        if isinstance(raw, Garbled):
+            self._ignore(raw)
+        elif conversation is None:
+            self._log_on(raw)
+        elif (message := self._parser.parse_known(raw)) is not None:
+            conversation.session.store.received(raw)
+            conversation.receive(raw, message, None)
+        else:
+            self._receive_unfamiliar(conversation, raw)
+        while (talk := self.conversation) and talk.early.frames and talk.take_early():
+            yield
+            if venue is not None and venue.has_chores:
+                yield from self._wait_for_turn(None)
+        self._enforce_size_limit()
 
     def _wait_for_turn(self, raw: bytes | Garbled | None) -> Iterator[bool]:
         if (talk := self.conversation) is None:

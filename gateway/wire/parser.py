@@ -7,6 +7,7 @@ the next message of that shape. Anything that it does not match takes the full p
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -64,13 +65,25 @@ class Parser:
 
     def parse_known(self, raw: bytes) -> Message | None:
         """A valid message of a compiled shape, which holds no password."""
-        text = raw.decode("latin-1")
-        for pattern, numbers, constants in self._shapes:
-            if found := pattern.fullmatch(text):
-                message = Message(constants)
-                message.update(zip(numbers, found.groups()))  # noqa: B905, as a keyword is slow
-                return message
-        return None
+        run = self.parse_run((raw,))
+        return run[0][1] if run else None
+
+    def parse_run(self, frames: Iterable[object]) -> list[tuple[bytes, Message]]:
+        """As far as the first that is no such message."""
+        run: list[tuple[bytes, Message]] = []
+        for raw in frames:
+            if not isinstance(raw, bytes):
+                break
+            text = raw.decode("latin-1")
+            for pattern, numbers, constants in self._shapes:
+                if found := pattern.fullmatch(text):
+                    message = Message(constants)
+                    message.update(zip(numbers, found.groups()))  # noqa: B905 (a keyword is slow)
+                    run.append((raw, message))
+                    break
+            else:
+                break
+        return run
 
     def parse(self, raw: bytes) -> Parsed:
         text = raw.decode("latin-1")
