@@ -21,7 +21,10 @@ def send(
     quantity: Annotated[str, typer.Argument(metavar="QUANTITY")],
     symbol: Annotated[str, typer.Argument(metavar="SYMBOL")],
     price: Annotated[
-        str, typer.Argument(metavar="PRICE", help="Dong, or ATO, ATC, MTL, MOK, MAK or PLO.")
+        str,
+        typer.Argument(
+            metavar="PRICE", help="Dong or a future's points, or ATO, ATC, MTL, MOK, MAK or PLO."
+        ),
     ],
     host: Annotated[str, typer.Option(help="The exchange's address.")] = "127.0.0.1",
     port: Annotated[

@@ -5,6 +5,7 @@ import ssl
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, Self
 
 from ..gateway.wire.versions import CANCEL_REQUEST, NEW_ORDER, REPLACE_REQUEST, Version
@@ -36,9 +37,9 @@ class Order:
         return list(self._now().reports)
 
     @property
-    def fills(self) -> list[tuple[int, int]]:
+    def fills(self) -> list[tuple[int, int | Decimal]]:
         """The quantity and price of each that stands, after any busts and corrections."""
-        standing: list[tuple[set[str], int, int]] = []  # each with the ExecIDs that it has had
+        standing: list[tuple[set[str], int, int | Decimal]] = []  # each with its ExecIDs so far
         for report in self.reports:
             exec_id, earlier = report.get("ExecID"), report.get("ExecRefID")
             terms = report.last_quantity, report.last_price
@@ -89,14 +90,18 @@ class Order:
         return self._change(CANCEL_REQUEST, name, fields)
 
     def amend(
-        self, *, quantity: int | None = None, price: int | None = None, account: str = ""
+        self,
+        *,
+        quantity: int | None = None,
+        price: Decimal | float | None = None,
+        account: str = "",
     ) -> Report:
         """`quantity` is the new total. The answer's outcome is `amended` or `refused`."""
         terms, name = self._now().terms, self._client.new_id()
         terms = self._order.offered[name] = replace(
             terms,
             quantity=terms.quantity if quantity is None else str(quantity),
-            price=terms.price if price is None else str(price),
+            price=terms.price if price is None else requests.price_text(price),
             account=account or terms.account,
         )
         fields = requests.order(self._client.login.version, name, terms, self.cl_ord_id)
@@ -150,19 +155,19 @@ class Client:
         self,
         quantity: int,
         symbol: str,
-        price: int | str,
+        price: Decimal | float | str,
         *,
         account: str = "",
         fields: MoreFields = (),
     ) -> Order:
-        """`price` is in dong, or an order type: ATO, ATC, MP, MTL, MOK, MAK or PLO."""
+        """`price` is dong or a future's points, or else ATO, ATC, MP, MTL, MOK, MAK or PLO."""
         return self._enter("buy", quantity, symbol, price, account, fields)
 
     def sell(
         self,
         quantity: int,
         symbol: str,
-        price: int | str,
+        price: Decimal | float | str,
         *,
         account: str = "",
         fields: MoreFields = (),
@@ -241,11 +246,11 @@ class Client:
         side: Side,
         quantity: int,
         symbol: str,
-        price: int | str,
+        price: Decimal | float | str,
         account: str,
         more: MoreFields,
     ) -> Order:
-        order_type, limit = requests.read_price(str(price))
+        order_type, limit = requests.read_price(requests.price_text(price))
         terms = Terms(side, str(quantity), symbol, order_type, limit, account or self.account)
         fields = requests.order(self.login.version, self.new_id(), terms)
         return Order(self, terms, self._with(fields, more))

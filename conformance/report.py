@@ -1,6 +1,7 @@
 """A message from the exchange, as the test client hands it over."""
 
 import re
+from decimal import Decimal
 
 from ..gateway.desks.dialect import SIDES
 from ..gateway.wire import tags as tag
@@ -40,6 +41,7 @@ OUTCOMES = tuple(
 SIZED = ("filled", "executed", "proposed", "busted", "corrected")  # with a quantity and a price
 GARBLED = "garbled"  # the name of bytes that are no message
 _CODE = re.compile(r"([A-Z][A-Z_]+): ")
+_DECIMAL = re.compile(r"[0-9]*\.0*[1-9][0-9]*")
 _ENVELOPE = frozenset(
     {
         tag.BEGIN_STRING,
@@ -51,6 +53,16 @@ _ENVELOPE = frozenset(
         tag.CHECK_SUM,
     }
 )
+
+
+def price_in(text: str) -> int | Decimal:
+    """An `int` if it is whole, however many zeros follow its point; 0 if it is no number."""
+    return Decimal(text) if _DECIMAL.fullmatch(text) else _whole(text)
+
+
+def _whole(text: str) -> int:
+    digits = text.partition(".")[0]
+    return int(digits) if digits.isascii() and digits.isdigit() else 0
 
 
 class Report:
@@ -138,16 +150,16 @@ class Report:
         return self._whole(tag.ORDER_QTY)
 
     @property
-    def price(self) -> int:
-        return self._whole(tag.PRICE)
+    def price(self) -> int | Decimal:
+        return price_in(self.get(tag.PRICE))
 
     @property
     def last_quantity(self) -> int:
         return self._whole(tag.LAST_QTY)
 
     @property
-    def last_price(self) -> int:
-        return self._whole(tag.LAST_PX)
+    def last_price(self) -> int | Decimal:
+        return price_in(self.get(tag.LAST_PX))
 
     @property
     def filled(self) -> int:
@@ -173,5 +185,4 @@ class Report:
 
     def _whole(self, number: int) -> int:
         """0 where the field is absent."""
-        digits = self._first.get(number, "").partition(".")[0]
-        return int(digits) if digits.isascii() and digits.isdigit() else 0
+        return _whole(self._first.get(number, ""))

@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass
+from decimal import Decimal
 
 from ..gateway.desks.deals.deal_requests import CONTRA_FIRM, TARGET_FIRM
 from ..gateway.desks.dialect import AFTER_HOURS, NO_ORDER_ID, SIDE_CODES, order_type_codes
@@ -23,7 +24,7 @@ ORDER_TYPES: dict[str, OrderType] = {
     "PLO": "PLO",
 }
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,9})?")
-_GROUPED = re.compile(r"[0-9]{1,3}([,_][0-9]{3}){1,5}")
+_GROUPED = re.compile(r"[0-9]{1,3}([,_][0-9]{3}){1,5}(\.[0-9]{1,9})?")
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,18 @@ def read_number(written: str) -> str | None:
     return written if _NUMBER.fullmatch(written) else None
 
 
+def price_text(price: Decimal | float | str) -> str:
+    """With no exponent. A float is read by its shortest text, so 1921.7 is just that."""
+    is_plain = isinstance(price, Decimal) and price.is_finite() and abs(price.adjusted()) < 30
+    return f"{price:f}" if is_plain else str(price)
+
+
 def read_price(written: str) -> tuple[OrderType, str]:
     """A limit price, or an order type in its place. Raises `ValueError`."""
     if (order_type := ORDER_TYPES.get(written.upper())) is not None:
         return order_type, ""
     if (price := read_number(written)) is None:
-        cure = f"write dong, like 25000, or one of {', '.join(ORDER_TYPES)}"
+        cure = f"write dong, like 25000, or points, like 1921.7, or one of {', '.join(ORDER_TYPES)}"
         raise ValueError(f"{written!r} is not a price; {cure}")
     return "LO", price
 

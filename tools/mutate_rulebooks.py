@@ -4,7 +4,7 @@
 
 Each figure is moved a small step, down and then up, in a copy of the rulebooks, and the shipped
 scenarios of that rulebook run until one fails. The exit status is 1 if any change goes unnoticed.
-By default it takes the rulebooks of stocks. Those that follow the calendar are left out: a table
+The rulebooks that follow the calendar are left out: a table
 in tests/config/rulebook_readers/test_eras.py holds their figures.
 """
 
@@ -86,6 +86,9 @@ def _figures(table: Table, lot: int) -> Iterator[tuple[str, Place, list[object]]
         elif key in table:
             band = Decimal(table[key].removesuffix("%"))
             yield "band", (key,), [f"{band + Decimal(step)}%" for step in ("-0.1", "0.1")]
+    for key in ("settlement_minutes", "final_samples", "final_dropped"):
+        if key in table:
+            yield "time", (key,), [table[key] - 1, table[key] + 1]
     if "lot" in table:
         yield "lot", ("lot",), _half_and_double(table["lot"])
     if (largest := table.get("max_quantity")) is not None:
@@ -106,8 +109,9 @@ def _figures(table: Table, lot: int) -> Iterator[tuple[str, Place, list[object]]
             yield "time", ("phases", index, "freeze_minutes"), [minutes - 1, minutes + 1]
 
 
-def _half_and_double(number: int) -> list[object]:
-    return [each for each in (number // 2, number * 2) if each]
+def _half_and_double(number: float) -> list[object]:
+    half = number // 2 if isinstance(number, int) else number / 2
+    return [each for each in (half, number * 2) if each]
 
 
 def _times(table: Table, at: Place, key: str) -> Iterator[tuple[tuple[Place, object], ...]]:
@@ -185,7 +189,7 @@ def main(names: list[str]) -> int:
         return 2
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
     counts = Counter[str]()
-    for name in names or [each for each in known if "stock" in load_rulebook(each).kinds]:
+    for name in names or known:
         for mutant in mutants(name):
             outcome, why = verdict(mutant)
             counts[outcome] += 1

@@ -79,7 +79,7 @@ def _arguments(words: Words, fields: Sequence[FieldInfo]) -> Values:
             values[field.name] = _value(words, field.name, types.pop(field.name), written)
     while (side := words.next.lower()) in sides and side not in values:
         words.skip(side)
-        values[side] = [level[::-1] for level in read_levels(words, _price)]
+        values[side] = [level[::-1] for level in read_levels(words, read_exact)]
     for name, written in words.options([name for name in types if name not in sides]).items():
         values[name] = _value(words, name, types[name], written)
     return values
@@ -102,7 +102,7 @@ def _value(words: Words, name: str, kind: inspect.Type, written: str) -> object:
         if inspect.NoneType in kinds and written.lower() == "none":
             return None
         if inspect.DecimalType in kinds:
-            return _price(words, written)
+            return read_exact(words, written)
         if inspect.IntType in kinds:
             return read_whole(words, written)
         if inspect.DateType in kinds:
@@ -113,7 +113,7 @@ def _value(words: Words, name: str, kind: inspect.Type, written: str) -> object:
     return written.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
-def _price(words: Words, written: str) -> Decimal | int:
+def read_exact(words: Words, written: str) -> Decimal | int:
     number = read_number(written[:30])
     if not number:
         words.line.fail(f"{written!r} is not a price; write it like 25000")

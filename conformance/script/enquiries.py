@@ -3,19 +3,21 @@
 import re
 import secrets
 import time
+from decimal import Decimal
 
 from ...gateway.wire import tags as tag
 from ...journal.text import printable, readable
 from ...rules.order import Side
 from ...rules.refusal import Code
 from ..initiator import Initiator
-from ..report import Report
+from ..report import Report, price_in
 from ..requests import as_bytes, named, read_number
 from ..vocabulary import Fields
 from .matching import Mismatch, Row, same_number, table
 from .steps import CheckBook, CheckStatus
 
 _ENTRY_TYPES: dict[Side, str] = {"buy": "0", "sell": "1"}
+_INDEX_VALUE = "3"
 _STATUS_FIELDS = {"reference": "LastPx", "ceiling": "HighPx", "floor": "LowPx"}
 
 
@@ -36,7 +38,8 @@ def check_book(session: Initiator, step: CheckBook) -> None:
 
 
 def check_status(session: Initiator, step: CheckStatus) -> None:
-    values, rows = status(session, step.symbol), list[Row]()
+    read = _index_status if "value" in step.values else status
+    values, rows = read(session, step.symbol), list[Row]()
     for key, wanted in step.values.items():
         found = values.get(key, "none")
         agrees = wanted == found or same_number(read_number(wanted) or wanted, found)
@@ -45,24 +48,33 @@ def check_status(session: Initiator, step: CheckStatus) -> None:
         raise Mismatch("\n".join([f"the status of {_shown(step.symbol)} differs", *table(rows)]))
 
 
-def book(session: Initiator, symbol: str, side: Side) -> list[tuple[int, int]]:
+def book(session: Initiator, symbol: str, side: Side) -> list[tuple[int, int | Decimal]]:
     """The quantity and price of each level of round lots, best first."""
+    answer = _market_data(session, symbol, _ENTRY_TYPES[side], "book")
+    levels = zip(answer.all("MDEntrySize"), answer.all("MDEntryPx"), strict=False)
+    found = [(int(size.partition(".")[0]), price_in(price)) for size, price in levels]
+    return [level for level in found if level[0]]
+
+
+def _index_status(session: Initiator, name: str) -> dict[str, str]:
+    return {"value": _market_data(session, name, _INDEX_VALUE, "value").get("MDEntryPx", "none")}
+
+
+def _market_data(session: Initiator, symbol: str, entry_type: str, what: str) -> Report:
     request = named(
         ("SubscriptionRequestType", 0),
         ("MarketDepth", 0),
         ("NoMDEntryTypes", 1),
-        ("MDEntryType", _ENTRY_TYPES[side]),
+        ("MDEntryType", entry_type),
         ("NoRelatedSym", 1),
         (tag.SYMBOL, symbol),
     )
     answer = _ask(session, "V", "MDReqID", request)
     if answer.msg_type != "W":
         raise Mismatch(
-            f"the exchange would not show the book of {_shown(symbol)}: {answer.summary}"
+            f"the exchange would not show the {what} of {_shown(symbol)}: {answer.summary}"
         )
-    levels = zip(answer.all("MDEntrySize"), answer.all("MDEntryPx"), strict=False)
-    found = [(int(size.partition(".")[0]), int(price.partition(".")[0])) for size, price in levels]
-    return [level for level in found if level[0]]
+    return answer
 
 
 def status(session: Initiator, symbol: str) -> dict[str, str]:

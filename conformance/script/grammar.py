@@ -22,7 +22,7 @@ from ..report import GARBLED, OUTCOMES, SIZED
 from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
 from . import steps
-from .control_steps import control_step, date_in, read_levels, read_whole, reject_step
+from .control_steps import control_step, date_in, read_exact, read_levels, reject_step
 from .party import OPERATOR
 from .steps import Expect, Request, Step, Written
 from .words import ARROW, COMMA, Value, Words
@@ -35,6 +35,8 @@ STATUS_KEYS = (
     "phase",
     "settlement_price",
     "payout",
+    "open_interest",
+    "value",
 )
 _SHORT_NAMES = {
     "quantity": tag.ORDER_QTY,
@@ -43,7 +45,7 @@ _SHORT_NAMES = {
     "average": tag.AVG_PX,
 }
 _SIDES: dict[str, Side] = {"buys": "buy", "sells": "sell", "buying": "buy", "selling": "sell"}
-_VERBS = (
+VERBS = (
     *("buys", "sells", "cancels", "amends", "gets", "sends"),
     *("proposes", "accepts", "declines", "withdraws", "advertises"),
     *("connects", "disconnects", "logs", "is"),
@@ -69,13 +71,13 @@ class Grammar:
 
     def read(self, words: Words, other_keywords: tuple[str, ...]) -> list[Step]:
         # A party keeps its name when a later release makes a keyword of it.
-        if (keyword := words.next.lower()) in self.keywords and words.second not in _VERBS:
+        if (keyword := words.next.lower()) in self.keywords and words.second not in VERBS:
             words.skip(keyword)
             found = [self.keywords[keyword](words)]
         else:
             first, known = words.take("a keyword or a party"), (*self.keywords, *other_keywords)
             cure = suggest(first, known)
-            if words.next.lower() not in _VERBS and (cure.endswith("?") or words.at_end):
+            if words.next.lower() not in VERBS and (cure.endswith("?") or words.at_end):
                 words.line.fail(f"{first!r} is not a keyword; {cure}")
             self.parties[first] = None
             found = self._party_steps(words, first)
@@ -110,7 +112,7 @@ class Grammar:
         return party
 
     def _party_steps(self, words: Words, party: str) -> list[Step]:
-        line, verb = words.line, words.choose("something that a party does", _VERBS)
+        line, verb = words.line, words.choose("something that a party does", VERBS)
         if verb == "gets":
             return _expectations(words, party, "" if _is_message(words) else words.take("a name"))
         name = ""
@@ -151,7 +153,7 @@ class Grammar:
             return steps.Send(line, party, _name(words, unnamed), _fields(words), msg_type)
         terms = _terms(words, _SIDES[words.choose("a side", ("buying", "selling"))])
         if terms.type != "LO":
-            line.fail("a negotiated deal has a price in dong; write it like: at 25000")
+            line.fail("a negotiated deal has a price in dong or points; write it like: at 25000")
         if verb == "advertises":
             to: list[str] = []
             while words.skip("to", "and"):
@@ -257,7 +259,7 @@ def _expectation(words: Words, party: str, name: str) -> Expect:
 
 def _book(words: Words, side: Side) -> Step:
     symbol = words.take("a symbol")
-    return steps.CheckBook(words.line, symbol, side, read_levels(words, read_whole))
+    return steps.CheckBook(words.line, symbol, side, read_levels(words, read_exact))
 
 
 def _status(words: Words) -> Step:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...gateway.wire.versions import TRADE_CAPTURE_REPORT
 from ...rules.refusal import Code
+from ...rules.scale import outer_price
 from ...server.controls.control import ControlError
 from ...server.controls.deals import DealAnswer
 from ...server.controls.sessions import fault
@@ -36,7 +37,9 @@ class Play:
         prefix: str = "",
     ) -> None:
         first = scenario.configuration.instruments[0]
-        unknown = Terms("buy", "100", first.symbol, "LO", str(first.reference or 0), "")
+        scale = scenario.configuration.markets[first.market].rules_for(first).scale
+        price = outer_price(first.reference or 0, scale)
+        unknown = Terms("buy", "100", first.symbol, "LO", str(price), "")
         self.company = Company({}, {}, prefix, unknown)
         self.parties = self.company.parties
         for name, role in scenario.roles.items():

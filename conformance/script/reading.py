@@ -6,7 +6,7 @@ from pathlib import Path
 from ...config.errors import fault_lines, suggest
 from ...config.text_files import read_text
 from . import steps
-from .grammar import Grammar
+from .grammar import VERBS, Grammar
 from .stage import KEYWORDS, Stage
 from .steps import Scenario, Step
 from .words import Line, ScenarioError, Words
@@ -57,7 +57,9 @@ _OTHER_KEYWORDS = ("scenario", "cites", *KEYWORDS)
 
 
 def _keyword(line: Line) -> str:
-    return line.text.split()[0].lower().removesuffix(":")
+    first, *rest = line.text.lower().split()
+    # A party keeps its name when a later release makes a keyword of it.
+    return "" if first == "index" and rest and rest[0] in VERBS else first.removesuffix(":")
 
 
 def _after_keyword(line: Line) -> str:

@@ -9,7 +9,7 @@ from ...core.commands import Command
 from ...gateway.wire.message import to_wire
 from ...journal.reader import kind_of, orders_in
 from ...rules.order import Order
-from ...rules.scale import outer_price
+from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION, action_id
 from .words import quote
 
@@ -28,7 +28,11 @@ def laying_of(command: Command) -> str:
 
 
 def control_line(
-    command: Command, caused: Sequence[object], parties: Mapping[str, str], trades_before: int
+    command: Command,
+    caused: Sequence[object],
+    parties: Mapping[str, str],
+    trades_before: int,
+    scales: Mapping[str, Scale | None],
 ) -> str:
     """For a command that was not refused. `trades_before` belong to the journal before a reset."""
     match command:
@@ -39,7 +43,8 @@ def control_line(
         case commands.WithdrawAction():
             return f"withdraw_action {quote(action_id(command.action))}"
         case commands.Override():
-            reference = f" reference={command.reference}" if command.reference else ""
+            price = outer_price(command.reference or 0, scales.get(command.symbol))
+            reference = f" reference={price}" if price else ""
             band = f" band={command.band:f}%" if command.band else ""
             return f"override {quote(command.symbol)}{reference}{band}"
         case commands.SetRoom(foreign_room=room):

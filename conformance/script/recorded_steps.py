@@ -13,6 +13,7 @@ from ...gateway.wire.fields import split_fields
 from ...journal.reader import kind_of, orders_in
 from ...rules.accounts import investor_of
 from ...rules.order import Investor
+from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION
 from ..requests import default_account
 from ..vocabulary import field_name, message_names
@@ -77,9 +78,18 @@ class StepRecorder:
     ) -> None:
         self._trades_before = trades_before
         self._parties, self._sessions = parties, sessions
+        self._scales: dict[str, Scale | None] = {}
         self._deals: dict[str, bool] = {}  # by name: whether its proposal is told in words
 
+    def note_scales(self, happening: Happening) -> None:
+        limits = (event for event in happening.events if isinstance(event, events.LimitsSet))
+        self._scales |= {event.symbol: event.scale for event in limits}
+
+    def _price(self, price: int, symbol: str) -> str:
+        return str(outer_price(price, self._scales.get(symbol)))
+
     def lines(self, happening: Happening) -> Iterator[str]:
+        self.note_scales(happening)
         session, name = happening.session, _name(happening)
         outcomes = [each for event in happening.events for each in self._outcomes(event, name)]
         outcomes = [each for each in outcomes if each[0] in self._parties]
@@ -95,7 +105,9 @@ class StepRecorder:
         elif not isinstance(command, _UNSAID) and not _is_refused(happening):
             if isinstance(command, commands.ProposeDeal):
                 self._deals[name] = True
-            yield control_line(command, happening.events, self._parties, self._trades_before)
+            yield control_line(
+                command, happening.events, self._parties, self._trades_before, self._scales
+            )
         for reader, subject, text in outcomes:
             yield " ".join(filter(None, (self._parties[reader], "gets", subject, text)))
 
@@ -105,7 +117,8 @@ class StepRecorder:
         if getattr(command, "defect", None) or _is_refused(happening):
             return ""
         if isinstance(command, commands.NewOrder):
-            price = f"at {command.price}" if command.type == "LO" else command.type
+            limit = self._price(command.price, command.symbol)
+            price = f"at {limit}" if command.type == "LO" else command.type
             terms = f"{command.quantity} {quote(command.symbol)} {price}"
             return f"{command.side}s {terms} as {name}{self._account(command)}"
         if isinstance(command, commands.CancelOrder | commands.ReplaceOrder):
@@ -116,7 +129,8 @@ class StepRecorder:
             self._deals[name] = _is_plain(own) and _is_plain(other)
             if self._deals[name]:
                 them = f"{'to' if command.side == 'sell' else 'from'} {self._counterparty(other)}"
-                terms = f"{command.quantity} {quote(command.symbol)} at {command.price}"
+                price = self._price(command.price, command.symbol)
+                terms = f"{command.quantity} {quote(command.symbol)} at {price}"
                 accounts = f"account {quote(other.account)} as {name} Account={quote(own.account)}"
                 return f"proposes {command.side}ing {terms} {them} {accounts} {own_id}"
         is_answer = isinstance(command, commands.AnswerDeal)
@@ -147,7 +161,8 @@ class StepRecorder:
             codes = order_type_codes(command.type, self._sessions[command.session].version)
             wrong += f" OrdType={codes[0]} TimeInForce={codes[1]}"
         terms = f" to {command.quantity}" if command.quantity is not None else ""
-        terms += f" at {command.price}" if command.price is not None else ""
+        if command.price is not None:
+            terms += f" at {self._price(command.price, order.symbol if order else command.symbol)}"
         return f"amends {named}{terms} as {name}{self._account(command)}{wrong}"
 
     def _account(self, command: commands.NewOrder | commands.ReplaceOrder) -> str:
@@ -185,21 +200,20 @@ class StepRecorder:
             offer = event.advertisement
             everyone = (s for s, each in self._sessions.items() if each.version != "FIX.4.2")
             for reader in offer.to or [s for s in everyone if s != offer.session]:
-                yield (
-                    reader,
-                    "",
-                    f"IOI Symbol={quote(offer.symbol)} Price={offer.price or 'absent'}",
-                )
+                price = self._price(offer.price, offer.symbol) if offer.price else "absent"
+                yield reader, "", f"IOI Symbol={quote(offer.symbol)} Price={price}"
         else:
             for order in orders_in(event):
                 if isinstance(event, events.Trade):
-                    text = f"filled {event.quantity} at {event.price}"
+                    text = f"filled {event.quantity} at {outer_price(event.price, order.scale)}"
                 elif isinstance(event, events.TradeChanged):
-                    text = f"{event.status} {event.quantity} at {event.price}"
+                    price = outer_price(event.price, order.scale)
+                    text = f"{event.status} {event.quantity} at {price}"
                 elif isinstance(event, events.Rejected):
                     text = f"refused {event.refusal.code}"
                 else:
-                    text = _PLAIN_OUTCOMES.get(type(event)) or f"repriced at {order.price}"
+                    price = outer_price(order.price, order.scale)
+                    text = _PLAIN_OUTCOMES.get(type(event)) or f"repriced at {price}"
                 yield order.session, quote(order.cl_ord_id), text
 
 
@@ -211,7 +225,8 @@ def _deal_outcomes(event: object, name: str) -> Iterator[_Outcome]:
             yield party.session, f"deal-{deal.deal_id}", event.status
     elif isinstance(event, events.DealProposed | events.DealExecuted | events.DealEnded):
         deal, status = event.deal, event.deal.status
-        terms = f" {deal.quantity} at {deal.price}" if status in ("open", "executed") else ""
+        price = outer_price(deal.price, deal.scale)
+        terms = f" {deal.quantity} at {price}" if status in ("open", "executed") else ""
         first, other = ("accepted", "proposed") if status == "open" else (status + terms, status)
         yield deal.first_party.session, f"deal-{deal.deal_id}", first
         yield deal.counterparty.session, f"deal-{deal.deal_id}", other + terms

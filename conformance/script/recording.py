@@ -20,7 +20,9 @@ from ...journal.entries import Received, Run
 from ...journal.layout import JournalError
 from ...journal.reader import EVENT_TYPES, orders_in, read_journal
 from ...journal.text import printable
+from ...rules.indices import Index
 from ...rules.instrument import Action, Instrument
+from ...rules.scale import outer_price
 from ...rules.times import SECOND_NS, date_of, format_time
 from ...server.controls.answers import BOOK_SESSION
 from .grammar import Grammar
@@ -66,6 +68,7 @@ def recorded_lines(data: Path) -> Iterator[str]:
         StepRecorder(parties, sessions, first.command.after_trade_id),
         _second(first.time_ns),
     )
+    recorder.note_scales(happenings[0])
     for happening in happenings[1:]:
         lines, now = list(recorder.lines(happening)), _second(happening.step.time_ns)
         if lines and now != shown:
@@ -138,7 +141,8 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
     lines = [
         f"rulebook {quote(to_wire(b.name))} for {market}" for market, b in setup.markets.items()
     ]
-    lines += map(_instrument_line, setup.instruments)
+    lines += (_instrument_line(each, setup) for each in setup.instruments)
+    lines += map(_index_line, setup.indices)
     lines += map(_action_line, setup.actions)
     lines += (f"holiday {day}" for day in added)
     stage = Stage()
@@ -153,13 +157,27 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
     return [f"setup {msgspec.json.encode(recorded).decode()}"]
 
 
-def _instrument_line(instrument: Instrument) -> str:
+def _instrument_line(instrument: Instrument, setup: Setup) -> str:
     values = msgspec.to_builtins(instrument)
     warrant = values.pop("warrant", {})
+    values |= values.pop("future", {})
+    scale = setup.markets[instrument.market].rules_for(instrument).scale
+    values["reference"] = instrument.reference and outer_price(instrument.reference, scale)
     issue = {f"issue_{key}": value for key, value in warrant.pop("issue", {}).items()}
     values["issuer_accounts"] = " ".join(instrument.issuer_accounts) or None
     words = [quote(to_wire(values.pop("symbol"))), str(values.pop("reference") or "")]
     return " ".join(filter(None, ["instrument", *words, *_pairs(values | warrant | issue)]))
+
+
+def _index_line(index: Index) -> str:
+    values = {
+        "market": index.market or None,
+        "symbols": " ".join(index.symbols) or None,
+        "base": f"{index.base:f}",
+        "cap": index.cap and f"{index.cap:f}%",
+        "free_float": None if index.free_float else "false",
+    }
+    return " ".join(["index", quote(to_wire(index.name)), *_pairs(values)])
 
 
 def _action_line(action: Action) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal
 
 from ...config.configuration import Configuration
@@ -46,7 +47,7 @@ class Operate(Step):
 class CheckBook(Step):
     symbol: str
     side: Side
-    levels: list[tuple[int, int]]  # quantity and price, best first
+    levels: list[tuple[int, int | Decimal]]  # quantity and price, best first
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from ...core.commands import Configure, Step
 from ...core.exchange import Exchange
 from ...core.revisions import REVISION
 from ...journal.text import printable
+from ...rules.scale import outer_price
 from ...rules.times import date_of
 from ...server.runtime import StoppedError
 from ..embedded import Embedded
@@ -23,7 +24,7 @@ from ..initiator import Initiator, Login
 from ..junit import Case, Verdict
 from ..link import ClientError
 from . import enquiries, steps
-from .matching import Mismatch
+from .matching import Mismatch, same_number
 from .playing import Play
 from .reading import SHIPPED
 from .stage import comp_id_of
@@ -143,11 +144,12 @@ def _check_as_set_up(scenario: Scenario, observer: Callable[[], Initiator]) -> N
             raise _Unsuited(f"the venue does not list {symbol}") from None
         except Mismatch:
             continue
-        needed = {"phase": security.phase, "reference": security.reference}
+        reference = outer_price(security.reference, security.rules.scale)
+        needed = {"phase": security.phase, "reference": reference}
         if security.foreign_room is not None:
             needed["foreign_room"] = security.foreign_room
         for key, value in needed.items():
-            if found.get(key, str(value)) != str(value):
+            if found.get(key, str(value)) != str(value) and not same_number(found[key], str(value)):
                 raise _Unsuited(
                     f"it needs {symbol} with {key} {value}, not {printable(found[key])}"
                 )
