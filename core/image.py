@@ -15,8 +15,8 @@ from .events import Announcement
 from .exchange import Exchange
 from .indices.level import IndexLevel
 from .indices.values import attach_members
+from .negotiation import Negotiation
 from .security import History, Security
-from .state import Negotiation
 
 
 class Image(Struct):

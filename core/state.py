@@ -4,31 +4,20 @@ from collections import deque
 from collections.abc import Iterator
 from datetime import date
 
-from msgspec import Struct
-
 from ..rules.instrument import Action
 from ..rules.refusal import Refusal
 from ..rules.times import SECOND_NS, date_of, midnight_ns
 from ..rules.trading_days import Calendar
 from .blotter import Blotter
 from .commands import Setup
-from .events import Advertised, Announcement, Deal, Event
+from .events import Announcement, Event
 from .indices.level import IndexLevel
 from .market import Market
+from .negotiation import Negotiation
 from .revisions import Correction, corrections_in
 from .security import Security
 
 Work = Iterator[None]
-
-
-class Negotiation(Struct):
-    """The day's negotiated deals and advertisements."""
-
-    deals: dict[int, Deal] = {}
-    # session -> report id -> the deal that it proposed, or 0
-    reports: dict[str, dict[str, int]] = {}
-    # session -> advertisement id -> the advertisement while it stands
-    advertisements: dict[str, dict[str, Advertised | None]] = {}
 
 
 class State:

@@ -8,9 +8,10 @@ from ..blotter import Blotter
 from ..events import DayStarted, PhaseChanged
 from ..indices import futures, values
 from ..market import Market, Segment
+from ..negotiation import Negotiation
 from ..revisions import Correction
 from ..security import Security
-from ..state import Negotiation, State, Work
+from ..state import State, Work
 from .halts import follow_halts
 from .listings import adopt_next_setup, list_instruments
 from .open_close import close_day, open_day, underlyings_first, update_standing
