@@ -1,7 +1,8 @@
 """Market data over FIX: snapshots, and subscriptions that are told of each step."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import cast, get_args
 
 from ....core import events
 from ....core.events import Event
@@ -16,12 +17,13 @@ from ..dispatch import Desk, Dispatch, send
 from ..isins import isin_fields
 from . import market_entries as entries
 from .day_stage import moves_stage
+from .increments import Increments, Stream
 from .index_feed import IndexFeed, index_entries
 from .market_entries import BID, CLEARING_PRICE, CLOSE, OFFER, OPEN, TRADE, Entry, Subject, Update
-from .market_feed import Feed
+from .market_feed import Books, Feed, OrderEvent
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
-MARKET_DATA_REQUEST, SNAPSHOT, INCREMENT, MARKET_DATA_REJECT = "V", "W", "X", "Y"
+MARKET_DATA_REQUEST, SNAPSHOT, MARKET_DATA_REJECT = "V", "W", "Y"
 _FULL_REFRESH = "0"  # MDUpdateType(265)
 # MDReqRejReason(281)
 _REJECT_REASONS = {
@@ -30,17 +32,11 @@ _REJECT_REASONS = {
     Code.TOO_MANY_SUBSCRIPTIONS: 2,
 }
 _BAD_DEPTH, _BAD_AGGREGATION, _BAD_ENTRY_TYPE = 5, 7, 8
-_MOST_UPDATES = 200  # in one message; an auction can make any number of trades
-_ORDER_EVENTS = (
-    events.Accepted,
-    events.Repriced,
-    events.Replaced,
-    events.Cancelled,
-    events.Expired,
-)
+_ORDER_EVENTS = frozenset[type](get_args(OrderEvent))
 
 
-class _View(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _View:
     """What one request asks for."""
 
     peer: Peer
@@ -49,6 +45,7 @@ class _View(NamedTuple):
     types: frozenset[str]
     depth: int  # 0 is all
     full_refresh: bool
+    stream: Stream
 
     @property
     def wants_book(self) -> bool:
@@ -62,6 +59,9 @@ class _View(NamedTuple):
     def wants(self, entry: Entry) -> bool:
         return entry.type_in(self.peer.profile.version) in self.types
 
+    def write(self, updates: list[Update], subject: Subject) -> list[str]:
+        return entries.write_updates(updates, self.types, subject, self.peer.profile.version)
+
 
 class MarketDataDesk(Desk):
     def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
@@ -70,23 +70,33 @@ class MarketDataDesk(Desk):
         self._feeds: dict[str, Feed] = {}
         self._indices: dict[str, IndexFeed] = {}
         self._behind: dict[str, Feed] = {}  # whose indicative price has yet to catch up
+        self._increments = Increments()
         self.queries = {MARKET_DATA_REQUEST: self._request}
 
     def refuse(self, peer: Peer, query: Message, refusal: Refusal) -> None:
         _reject(peer, query, refusal)
 
     def follow(self, events: list[Event]) -> None:
-        for feed in dict.fromkeys(feed for event in events for feed in self._note(event)):
-            self._publish(feed, *feed.take_updates())
-            if feed.is_behind:
-                self._behind[feed.security.symbol] = feed
+        if len(events) == 1 and type(events[0]) in _ORDER_EVENTS:
+            event = cast("OrderEvent", events[0])
+            if feed := self._feeds.get(event.order.symbol):
+                books, figures = feed.follow_order(event)
+                self._publish(feed, [], books, figures, may_wait=True)
+        else:
+            feeds = dict.fromkeys(feed for event in events for feed in self._note(event))
+            for feed in feeds:
+                may_wait = len(feeds) == 1 and feed.has_only_trading
+                self._publish(feed, *feed.take_updates(), may_wait=may_wait)
         for name, index in self._indices.items():
             if updates := index.take_updates():
                 self._publish_index(Subject(name, None), updates)
 
+    def end_batch(self) -> None:
+        self._increments.release_all()
+
     def tick(self) -> None:
         for symbol, feed in list(self._behind.items()):
-            self._publish(feed, [], {}, feed.catch_up(at_once=False))
+            self._publish(feed, [], [], feed.catch_up(at_once=False))
             if not feed.is_behind:
                 del self._behind[symbol]
 
@@ -95,9 +105,9 @@ class MarketDataDesk(Desk):
 
     def _note(self, event: Event) -> Iterator[Feed]:
         """Tell the feeds that the event concerns, and give them."""
-        if isinstance(event, _ORDER_EVENTS):
+        if isinstance(event, OrderEvent):
             if feed := self._feeds.get(event.order.symbol):
-                feed.note_order(event.order)
+                feed.note_order(event.order, may_have_moved=type(event) is events.Replaced)
                 yield feed
         elif isinstance(event, events.Trade):
             if feed := self._feeds.get(event.symbol):
@@ -173,7 +183,7 @@ class MarketDataDesk(Desk):
         symbol = security.symbol
         # The new feed starts from how things stand, so earlier subscribers must be told first.
         if earlier := self._feeds.get(symbol):
-            self._publish(earlier, [], {}, earlier.catch_up(at_once=True))
+            self._publish(earlier, [], [], earlier.catch_up(at_once=True))
         self._behind.pop(symbol, None)
         self._views.add(view.peer, view.request_id, symbol, view)
         views = self._views.by_subject[symbol].values()
@@ -189,6 +199,7 @@ class MarketDataDesk(Desk):
         self._out.set_following(self, following=True)
 
     def _drop_unwatched(self, symbols: list[str]) -> None:
+        self._increments.release_all()
         for symbol in symbols:
             if symbol not in self._views.by_subject:
                 self._feeds.pop(symbol, None)
@@ -200,30 +211,40 @@ class MarketDataDesk(Desk):
         self,
         feed: Feed,
         trades: list[Update],
-        books: dict[int, list[Update]],
+        books: Books,
         figures: list[Update],
+        *,
+        may_wait: bool = False,
     ) -> None:
         security, is_restated, feed.is_restated = feed.security, feed.is_restated, False
-        subject = Subject(security.symbol, security)
-        for view in self._views.by_subject[security.symbol].values():
-            news = (*trades, *books.get(view.depth, ()), *figures)
-            updates = [update for update in news if view.wants(update.entry)]
-            if updates and view.full_refresh:
+        symbol = security.symbol
+        if feed.is_behind:
+            self._behind[symbol] = feed
+        for view in self._views.by_subject[symbol].values():
+            written = view.write(trades, Subject(symbol, security)) if trades else []
+            for ladder, levels in books:
+                if ladder.depth == view.depth and ladder.type in view.types:
+                    written += levels
+            if figures:
+                written += view.write(figures, Subject(symbol, security))
+            if written and view.full_refresh:
                 self._send_snapshot(view, security, feed.indicative)
-            else:
-                _send_updates(view, subject, updates)
+            elif not may_wait:
+                view.stream.send(written)
                 # Increments cannot say which trade is now the last.
                 if is_restated and TRADE in view.types:
                     self._send_snapshot(view, security, feed.indicative)
+            elif written:
+                self._increments.put_off(view.stream, written)
 
     def _publish_index(self, index: Subject, updates: list[Update]) -> None:
         for view in self._views.by_subject[index.symbol].values():
-            wanted = [update for update in updates if view.wants(update.entry)]
-            if wanted and view.full_refresh:
+            written = view.write(updates, index)
+            if written and view.full_refresh:
                 found = index_entries(self._venue.exchange, index.symbol)
                 _send_entries(self._venue, view, index, found)
             else:
-                _send_updates(view, index, wanted)
+                view.stream.send(written)
 
     def _send_snapshot(self, view: _View, security: Security, auction: list[Entry]) -> None:
         found: list[Entry] = []
@@ -250,26 +271,17 @@ def _send_entries(venue: Venue, view: _View, subject: Subject, found: list[Entry
     view.peer.send(SNAPSHOT, view.route + head + "".join(written))
 
 
-def _send_updates(view: _View, subject: Subject, updates: list[Update]) -> None:
-    version = view.peer.profile.version
-    for start in range(0, len(updates), _MOST_UPDATES):
-        part = updates[start : start + _MOST_UPDATES]
-        head = (
-            f"{view.route}{tag.MD_REQ_ID}={view.request_id}\x01{tag.NO_MD_ENTRIES}={len(part)}\x01"
-        )
-        written = (entries.write_update(update, subject, version) for update in part)
-        view.peer.send(INCREMENT, head + "".join(written))
-
-
 def _read_view(peer: Peer, request: Message) -> _View:
     asked = {each[tag.MD_ENTRY_TYPE] for each in request.groups.get(tag.NO_MD_ENTRY_TYPES, ())}
+    request_id, route = request[tag.MD_REQ_ID], request.reply_route()
     return _View(
         peer,
-        request[tag.MD_REQ_ID],
-        request.reply_route(),
+        request_id,
+        route,
         entries.ENTRY_TYPES & asked,
         int(request[tag.MARKET_DEPTH]),
         dialect.read_code(request, tag.MD_UPDATE_TYPE) == _FULL_REFRESH,
+        Stream(peer, request_id, route),
     )
 
 

@@ -6,7 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from ....core.auction import indicative
-from ....core.book import BookSide, Level
 from ....core.exchange import Exchange
 from ....core.security import Security
 from ....rules.scale import Scale, outer_price
@@ -67,19 +66,18 @@ class Subject(NamedTuple):
     def isin(self) -> str:
         return self.security.instrument.isin if self.security else ""
 
-
-def book_side(security: Security, entry_type: str) -> BookSide:
-    return security.round_lots.bids if entry_type == BID else security.round_lots.asks
-
-
-def level_entry(entry_type: str, level: Level) -> Entry:
-    return Entry(entry_type, level.price, level.quantity, len(level.orders))
+    @property
+    def names(self) -> str:
+        """The fields that name it in an increment's entry."""
+        symbol, isin = f"{tag.SYMBOL}={self.symbol}\x01", self.isin
+        return symbol + encode(*isin_fields(isin).items()) if isin else symbol
 
 
 def levels(security: Security, entry_type: str, depth: int) -> Iterator[Entry]:
     """Best first. A `depth` of 0 is all."""
-    for level in islice(book_side(security, entry_type).levels(), depth or None):
-        yield level_entry(entry_type, level)
+    side = security.round_lots.bids if entry_type == BID else security.round_lots.asks
+    for level in islice(side.levels(), depth or None):
+        yield Entry(entry_type, level.price, level.quantity, len(level.orders))
 
 
 def statistics(exchange: Exchange, security: Security) -> list[Entry]:
@@ -118,15 +116,19 @@ def write_snapshot(entries: Iterable[Entry], scale: Scale | None, version: Versi
     return written
 
 
-def write_update(update: Update, subject: Subject, version: Version) -> str:
-    names = f"{tag.SYMBOL}={subject.symbol}\x01"
-    if isin := subject.isin:
-        names += encode(*isin_fields(isin).items())
-    entry = _write(update.entry, subject.scale, version, names)
-    text = f"{tag.MD_UPDATE_ACTION}={update.action}\x01{entry}"
-    if version == "FIX.4.2" and update.entry.type == TRADE and subject.security:
-        return text + encode((tag.TOTAL_VOLUME_TRADED, subject.security.volume))
-    return text
+def write_updates(
+    updates: list[Update], types: frozenset[str], subject: Subject, version: Version
+) -> list[str]:
+    """Those of the given types."""
+    written: list[str] = []
+    scale, names = subject.scale, subject.names
+    for action, entry in updates:
+        if entry.type_in(version) in types:
+            text = f"{tag.MD_UPDATE_ACTION}={action}\x01{_write(entry, scale, version, names)}"
+            if version == "FIX.4.2" and entry.type == TRADE and subject.security:
+                text += encode((tag.TOTAL_VOLUME_TRADED, subject.security.volume))
+            written.append(text)
+    return written
 
 
 def _write(entry: Entry, scale: Scale | None, version: Version, names: str) -> str:
@@ -144,8 +146,7 @@ def _write(entry: Entry, scale: Scale | None, version: Version, names: str) -> s
         return text + encode((tag.OPEN_CLOSE_SETTL_FLAG, flag), (tag.TEXT, "INDICATIVE"))
     if entry.time:
         day, _, time = entry.time.partition("-")
-        trade_id = entry.trade_id if version == "FIX.5.0SP2" else None
-        text += encode(
-            (tag.MD_ENTRY_DATE, day), (tag.MD_ENTRY_TIME, time), (tag.TRADE_ID, trade_id)
-        )
+        text += f"{tag.MD_ENTRY_DATE}={day}\x01{tag.MD_ENTRY_TIME}={time}\x01"
+        if version == "FIX.5.0SP2":
+            text += f"{tag.TRADE_ID}={entry.trade_id}\x01"
     return text

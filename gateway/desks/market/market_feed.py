@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from ....core.events import Trade, TradeChanged
+from ....core.events import Accepted, Cancelled, Expired, Replaced, Repriced, Trade, TradeChanged
 from ....core.exchange import Exchange
 from ....core.security import Security
 from ....rules.order import Order
 from ...wire.message import timestamp
 from . import market_entries as entries
+from .ladder import UNKNOWN_PRICE, Ladder
 from .market_entries import BID, CHANGE, DELETE, NEW, OFFER, TRADE, Entry, Update
 
 # Working out an auction's price takes time in proportion to its book. Each change to the book pays
@@ -17,6 +18,8 @@ _LEVELS_PER_CHANGE = 150
 _CHANGES_PER_TICK = 20  # what a pause counts as, so that the price catches up
 
 K = TypeVar("K")
+OrderEvent = Accepted | Repriced | Replaced | Cancelled | Expired
+Books = list[tuple[Ladder, list[str]]]  # each with the written entries of its changes
 
 
 class Feed:
@@ -25,12 +28,9 @@ class Feed:
     ) -> None:
         """It follows the book at each of `depths` (0 is all) and, if asked, the auction price."""
         self._exchange, self.security = exchange, security
-        self._shown = {
-            (depth, side): _by_price(entries.levels(security, side, depth))
-            for depth in depths
-            for side in (BID, OFFER)
+        self._ladders = {
+            side: [Ladder(security, side, depth) for depth in depths] for side in (BID, OFFER)
         }
-        self._depths = tuple(depths)
         # An amendment's event has only the new price, so the whole book needs the old one kept.
         self._prices: dict[int, int] | None = None
         if 0 in depths:
@@ -46,15 +46,21 @@ class Feed:
         self._credit = self._cost = 0
         self._reprice()
 
-    def note_order(self, order: Order) -> None:
-        if order.board != "round" or order.type == "PLO":
-            return
-        touched = self._touched.setdefault(BID if order.side == "buy" else OFFER, {})
-        touched[order.price] = None
-        if self._prices is not None:
-            touched[self._prices.pop(order.order_id, 0)] = None
-            if order.leaves:
-                self._prices[order.order_id] = order.price
+    def follow_order(self, event: OrderEvent) -> tuple[Books, list[Update]]:
+        """For a step of one event, as most are: `note_order` and `take_updates` in one."""
+        order, books = event.order, Books()
+        if not (prices := self._prices_touched(order, type(event) is Replaced)):
+            return books, []
+        for ladder in self._ladders[BID if order.side == "buy" else OFFER]:
+            if written := ladder.changes(prices):
+                books.append((ladder, written))
+        return books, self._reprice_if_paid(1) if self.security.slot.auction else []
+
+    def note_order(self, order: Order, *, may_have_moved: bool = False) -> None:
+        if prices := self._prices_touched(order, may_have_moved):
+            touched = self._touched.setdefault(BID if order.side == "buy" else OFFER, {})
+            for price in prices:
+                touched[price] = None
 
     def note_trade(self, trade: Trade) -> None:
         """A forced fill takes from the book, and sets no price or volume."""
@@ -82,10 +88,17 @@ class Feed:
         """Anything but an order has changed: the phase, the day, the limits or a halt."""
         self._phase_changed = True
 
-    def take_updates(self) -> tuple[list[Update], dict[int, list[Update]], list[Update]]:
+    def take_updates(self) -> tuple[list[Update], Books, list[Update]]:
         """All that was noted: the trades, the book at each depth, and the day's figures."""
         trades, self._trades = self._trades, []
-        books = {depth: self._book_updates(depth) for depth in self._depths}
+        if self._phase_changed:
+            for ladder in (*self._ladders[BID], *self._ladders[OFFER]):
+                ladder.read_names()
+        books = [
+            (ladder, ladder.changes(prices))
+            for side, prices in self._touched.items()
+            for ladder in self._ladders[side]
+        ]
         figures: list[Update] = []
         if self._phase_changed:
             figures += self._reprice()
@@ -99,6 +112,11 @@ class Feed:
         return trades, books, figures
 
     @property
+    def has_only_trading(self) -> bool:
+        """Whether all that was noted is orders and trades."""
+        return not self._phase_changed
+
+    @property
     def is_behind(self) -> bool:
         """Whether the book has changed since the indicative price was worked out."""
         return self._credit > 0
@@ -108,24 +126,17 @@ class Feed:
             return []
         return self._reprice() if at_once else self._reprice_if_paid(_CHANGES_PER_TICK)
 
-    def _book_updates(self, depth: int) -> list[Update]:
-        updates: list[Update] = []
-        for side, prices in self._touched.items():
-            shown = self._shown[depth, side]
-            if depth:
-                before = shown
-                now = self._shown[depth, side] = _by_price(
-                    entries.levels(self.security, side, depth)
-                )
-            else:
-                before: dict[object, Entry] = {
-                    price: shown.pop(price) for price in prices if price in shown
-                }
-                found = map(entries.book_side(self.security, side).level_at, prices)
-                now = _by_price(entries.level_entry(side, level) for level in found if level)
-                shown |= now
-            updates += differences(before, now)
-        return updates
+    def _prices_touched(self, order: Order, may_have_moved: bool) -> tuple[int, ...]:
+        """Where the order is, and where it was."""
+        if order.board != "round" or order.type == "PLO":
+            return ()
+        price, known = order.price, self._prices
+        if known is None:
+            return (price, UNKNOWN_PRICE) if may_have_moved else (price,)
+        before = known.pop(order.order_id, price)
+        if order.leaves:
+            known[order.order_id] = price
+        return (price,) if before == price else (price, before)
 
     def _reprice_if_paid(self, changes: int) -> list[Update]:
         if not (self._follows_auction and self.security.slot.auction):
@@ -150,16 +161,11 @@ def _trade_entry(trade: Trade | TradeChanged) -> Entry:
     return Entry(TRADE, trade.price, trade.quantity, trade_id=trade.trade_id, time=time)
 
 
-def _by_price(levels: Iterable[Entry]) -> dict[object, Entry]:
-    return {entry.price: entry for entry in levels}
-
-
 def _by_type(figures: Iterable[Entry]) -> dict[str, Entry]:
     return {entry.type: entry for entry in figures}
 
 
 def differences(before: Mapping[K, Entry], now: Mapping[K, Entry]) -> list[Update]:
-    """Deletions come first, so that a client's book never outgrows its depth."""
     updates = [
         Update(DELETE, Entry(entry.type, entry.price, is_indicative=entry.is_indicative))
         for key, entry in before.items()
