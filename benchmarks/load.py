@@ -29,6 +29,7 @@ class Session:
     def __init__(self, port: int, number: int) -> None:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=_PATIENCE_S)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.heard: list[bytes] | None = None  # all that it reads, if that is to be kept
         self._comp_id, self._next_out = comp_id(number), 1
         self.socket.sendall(self.message("A", "98=0|108=3600|", utc_now()))
         if b"\x0135=A\x01" not in (answer := self.read_message()):
@@ -47,6 +48,10 @@ class Session:
         fields += f"38={r.quantity}|" + ("" if r.kind == "cancel" else f"40=2|44={r.price}|59=0|")
         return self.message(_MSG_TYPES[r.kind], fields, now)
 
+    def write(self, data: bytes) -> None:
+        self.socket.settimeout(_PATIENCE_S)
+        self.socket.sendall(data)
+
     def read_message(self) -> bytes:
         data = self.read()
         while not _END_OF_MESSAGE.search(data[-8:]):
@@ -56,6 +61,8 @@ class Session:
     def read(self) -> bytes:
         if not (data := self.socket.recv(4 * _CHUNK)):
             raise WrongAnswerError(f"the venue closed the connection of {self._comp_id}")
+        if self.heard is not None:
+            self.heard.append(data)
         return data
 
 

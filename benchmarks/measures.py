@@ -1,20 +1,24 @@
 """The measurements. Each runs its venues once, and yields named figures."""
 
+import os
 import statistics
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
 
 import flows
 import layers
 from flows import Flow
 from history import history
 from load import WrongAnswerError
+from soak import soak
 from stalls import stalls
+from subscriber import Subscriber
 from venues import OPENING_AUCTION, TRADING_DAYS, Venue, baseline, command_s, vnxsim
 
 Figures = Iterator[tuple[str, float]]
 
 ORDERS = 200_000
+SUBSCRIPTIONS = {"full depth": 0, "top of book": 1}
 _TURNS = 10
 _MEGABYTE = 1_000_000
 
@@ -29,6 +33,21 @@ def throughput() -> Figures:
             runs[f"{name}, asyncio, fsync on, /s"] = start(vnxsim(fsync=True)), flow
         runs["resting, 200 sessions, /s"] = start(vnxsim(sessions=200)), flows.resting(ORDERS, 200)
         yield from ((name, ORDERS / elapsed_s) for name, elapsed_s in _in_turns(runs).items())
+
+
+def market_data() -> Figures:
+    for name, flow in (("resting", flows.resting(ORDERS)), ("mixed", flows.mixed(ORDERS))):
+        with ExitStack() as stack:
+            # The flows use ten sessions, and the eleventh subscribes.
+            venues = {
+                view: stack.enter_context(vnxsim(sessions=11))
+                for view in ("no subscriber", *SUBSCRIPTIONS)
+            }
+            readers = [Subscriber(venues[view].load, n) for view, n in SUBSCRIPTIONS.items()]
+            elapsed_s = _in_turns({view: (venue, flow) for view, venue in venues.items()})
+            for reader in readers:
+                reader.check(flows.trades_due(flow))
+        yield from ((f"{name}, {view}, /s", ORDERS / s) for view, s in elapsed_s.items())
 
 
 def quickfix_engine() -> Figures:
@@ -51,6 +70,23 @@ def layer() -> Figures:
 
 
 def latency() -> Figures:
+    yield from _round_trips("round trip")
+    with _on_one_core():
+        yield from _round_trips("pinned round trip")
+
+
+@contextmanager
+def _on_one_core() -> Generator[None]:
+    """This process, and those that it starts meanwhile."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def _round_trips(title: str) -> Figures:
     flow, warm_up, turn = flows.resting(21_000, sessions=1), 1000, 500
     with baseline(sessions=1) as theirs, vnxsim(sessions=1) as ours:
         runs = {"C++ baseline": (theirs, list[float]()), "asyncio": (ours, list[float]())}
@@ -59,8 +95,8 @@ def latency() -> Figures:
                 times_s += venue.load.round_trips(flow[first : first + turn])
     for name, (_, times_s) in runs.items():
         centiles = statistics.quantiles(times_s[warm_up:], n=100)
-        yield f"round trip p50, {name}, µs", centiles[49] * 1e6
-        yield f"round trip p99, {name}, µs", centiles[98] * 1e6
+        yield f"{title} p50, {name}, µs", centiles[49] * 1e6
+        yield f"{title} p99, {name}, µs", centiles[98] * 1e6
 
 
 def replay() -> Figures:
@@ -121,6 +157,7 @@ def _in_turns(runs: dict[str, tuple[Venue, Flow]], size: int = ORDERS) -> dict[s
 
 MEASURES = (
     throughput,
+    market_data,
     quickfix_engine,
     layer,
     latency,
@@ -132,3 +169,4 @@ MEASURES = (
     stalls,
     start_up,
 )
+ON_REQUEST = (soak,)  # run only when named, and once

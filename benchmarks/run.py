@@ -10,7 +10,7 @@ from statistics import median
 from typing import NamedTuple
 
 import stalls
-from measures import MEASURES
+from measures import MEASURES, ON_REQUEST, SUBSCRIPTIONS
 
 
 class Target(NamedTuple):
@@ -29,9 +29,28 @@ class Target(NamedTuple):
         return "met" if better * value >= better * self.must else "MISSED"
 
 
-_RESTING = "resting, asyncio, fsync off, /s"
+_RESTING, _MIXED = "resting, asyncio, fsync off, /s", "mixed, asyncio, fsync off, /s"
 TARGETS = (
-    Target("Resting orders over the baseline", _RESTING, "resting, C++ baseline, /s", 1.2, 3),
+    Target("Resting orders over the baseline", _RESTING, "resting, C++ baseline, /s", 1.6, 3),
+    Target("Mixed day over the baseline", _MIXED, "mixed, C++ baseline, /s", 1.35, 3),
+    Target(
+        "Round trip over the baseline, p50, on one core",
+        "pinned round trip p50, asyncio, µs",
+        "pinned round trip p50, C++ baseline, µs",
+        1.3,
+        1,
+    ),
+    *(
+        Target(
+            f"One subscriber over none: {flow}, {view}",
+            f"{flow}, {view}, /s",
+            f"{flow}, no subscriber, /s",
+            0.7,
+            0.9,
+        )
+        for flow in ("resting", "mixed")
+        for view in SUBSCRIPTIONS
+    ),
     Target("Fsync on over off", "resting, asyncio, fsync on, /s", _RESTING, 0.8, 0.95),
     *(
         Target(
@@ -43,7 +62,7 @@ TARGETS = (
         )
         for centile in ("p50", "p99")
     ),
-    Target("Mixed day over resting", "mixed, asyncio, fsync off, /s", _RESTING, 0.7, 0.9),
+    Target("Mixed day over resting", _MIXED, _RESTING, 0.7, 0.9),
     Target("Replay over live", "mixed, replay, /s", "mixed, live, /s", 3, 10),
     Target("Replay of ten days over live", "ten days, replay, /s", "ten days, live, /s", 3.5, 10),
     *(
@@ -92,7 +111,7 @@ TARGETS = (
 
 
 def main() -> None:
-    names = [measure.__name__ for measure in MEASURES]
+    names = [measure.__name__ for measure in (*MEASURES, *ON_REQUEST)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", metavar="MEASURE", help=f"any of {', '.join(names)}")
     parser.add_argument("--rounds", type=int, default=3)
@@ -100,11 +119,14 @@ def main() -> None:
     if unknown := set(arguments.only).difference(names):
         parser.error(f"{min(unknown)} is not one of {', '.join(names)}")
 
+    named = [each for each in (*MEASURES, *ON_REQUEST) if each.__name__ in arguments.only]
+    chosen = named or MEASURES
+
     gc.disable()  # the flows are large, and a collection in the client would count against a venue
     samples = defaultdict[str, list[float]](list)
     for number in range(1, arguments.rounds + 1):
-        for measure in MEASURES:
-            if measure.__name__ in (arguments.only or names):
+        for measure in chosen:
+            if number == 1 or measure not in ON_REQUEST:
                 for name, value in measure():
                     print(f"round {number}: {name}: {_shown(value)}", file=sys.stderr)
                     samples[name].append(value)

@@ -12,6 +12,7 @@ from functools import cache
 from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from flows import REFERENCE, SYMBOLS, comp_id
 from load import Load
@@ -32,11 +33,16 @@ class Venue:
     matches: bool = True
 
     def move_clock(self, to: str) -> None:
+        self.call("/api/clock", {"to": to})
+
+    def call(self, route: str, body: object = None) -> Any:
+        """A POST if it has a body."""
+        method, text = ("GET", None) if body is None else ("POST", json.dumps(body))
         with closing(HTTPConnection("127.0.0.1", self.http_port)) as connection:
-            headers = {"Content-Type": "application/json"}
-            connection.request("POST", "/api/clock", json.dumps({"to": to}), headers)
+            connection.request(method, route, text, {"Content-Type": "application/json"})
             if (response := connection.getresponse()).status != 200:
-                raise RuntimeError(f"the clock did not move: {response.read()!r}")
+                raise RuntimeError(f"{route} was refused: {response.read()!r}")
+            return json.load(response)
 
     def memory_bytes(self, measure: str = "VmRSS") -> int:
         """Resident now, or with `VmHWM` at its peak."""

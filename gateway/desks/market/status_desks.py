@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ....core import events
@@ -35,6 +35,8 @@ _SECURITY_EVENTS = (
     events.FutureSettled,
     events.Transferred,
 )
+_LISTING_EVENTS = (events.LimitsSet, events.StandingChanged, events.Transferred)
+_NOT_YET_TOLD = "?"  # it is no status, and what follows it comes unasked
 
 
 @dataclass
@@ -42,6 +44,7 @@ class _Watch:
     peer: Peer
     request_id: str
     route: str
+    is_for_all: bool
     shown: str = ""  # the status as it was last written, so that no message repeats the last
 
 
@@ -68,6 +71,9 @@ class _StatusDesk(Desk, ABC):
     def _changed_by(self, event: Event) -> Iterable[str]:
         """The subjects whose status the event may have changed."""
 
+    def _is_for_all(self, request: Message) -> bool:
+        return False
+
     def follow(self, events: list[Event]) -> None:
         watched = self._watches.by_subject
         for subject in dict.fromkeys(s for event in events for s in self._changed_by(event)):
@@ -91,7 +97,7 @@ class _StatusDesk(Desk, ABC):
                 business_reject(peer, request, BusinessReason.OTHER, refusal)
                 return
             for subject in subjects:
-                watch = _Watch(peer, request_id, request.reply_route())
+                watch = _Watch(peer, request_id, request.reply_route(), self._is_for_all(request))
                 self._tell(watch, self._status(subject))
                 if action == SUBSCRIBE:
                     self._watches.add(peer, request_id, subject, watch)
@@ -164,16 +170,41 @@ class SecurityStatusDesk(_StatusDesk):
 class SessionStatusDesk(_StatusDesk):
     request_type, answer_type, request_id_tag = "g", "h", tag.TRAD_SES_REQ_ID
 
-    def _subjects(self, peer: Peer, request: Message) -> list[str]:
+    def follow(self, events: list[Event]) -> None:
+        super().follow(events)
+        if any(isinstance(event, _LISTING_EVENTS) for event in events):
+            self._add_new_markets()
+
+    def _add_new_markets(self) -> None:
+        """To the subscriptions that named none."""
+        watched = self._watches.by_subject
+        for_all = {
+            key: watch
+            for watches in watched.values()
+            for key, watch in watches.items()
+            if watch.is_for_all
+        }
+        for market in self._markets_in_use():
+            for key, other in for_all.items():
+                if key not in watched.get(market, ()):
+                    watch = replace(other, shown=_NOT_YET_TOLD)
+                    self._watches.add(watch.peer, watch.request_id, market, watch)
+                    self._tell(watch, self._status(market))
+
+    def _markets_in_use(self) -> list[str]:
         markets = self._venue.exchange.markets
-        # Before FIX 5.0 a request has no tag for the market, but its session id is free text.
-        session_id = request.get(tag.TRADING_SESSION_ID, DAY)
-        name = dialect.read_market(request, session_id)
+        return [n for n, m in markets.items() if any(s.securities for s in m.segments)]
+
+    def _is_for_all(self, request: Message) -> bool:
+        name = _market_named(request)
+        return name in (DAY, AFTER_HOURS) and name not in self._venue.exchange.markets
+
+    def _subjects(self, peer: Peer, request: Message) -> list[str]:
+        markets, name = self._venue.exchange.markets, _market_named(request)
         if name in markets:
             return [name]
-        if name in (DAY, AFTER_HOURS):
-            used = [n for n, m in markets.items() if any(s.securities for s in m.segments)]
-            return used or list(markets)
+        if self._is_for_all(request):
+            return self._markets_in_use() or list(markets)
         text = f"there is no market {quoted(name)}; name none, or one of {' '.join(markets)}"
         refusal, request_id = Refusal(Code.UNKNOWN_MARKET, text), request[self.request_id_tag]
         if peer.profile.version == "FIX.4.2":
@@ -181,7 +212,7 @@ class SessionStatusDesk(_StatusDesk):
             return []
         fields = {
             self.request_id_tag: request_id,
-            tag.TRADING_SESSION_ID: session_id,
+            tag.TRADING_SESSION_ID: request.get(tag.TRADING_SESSION_ID, DAY),
             tag.TRAD_SES_STATUS: _REQUEST_REJECTED,
             tag.TRAD_SES_STATUS_REJ_REASON: _UNKNOWN_SESSION,
             tag.TEXT: refusal,
@@ -211,3 +242,8 @@ class SessionStatusDesk(_StatusDesk):
             tag.TRAD_SES_STATUS: status,
             tag.TEXT: dialect.key_values(MARKET=subject, PHASE=phase),
         }
+
+
+def _market_named(request: Message) -> str:
+    """Before FIX 5.0 a request has no tag for the market, but its session id is free text."""
+    return dialect.read_market(request, request.get(tag.TRADING_SESSION_ID, DAY))

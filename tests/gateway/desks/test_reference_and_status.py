@@ -1,7 +1,10 @@
+from datetime import date
+
 import pytest
 
 from support.requests import NEGOTIATING_VERSIONS, VERSIONS, entries, sessions_on
-from vnxsim.core.commands import Halt, Resume
+from vnxsim.core.commands import AddInstrument, Halt, Resume
+from vnxsim.rules.instrument import Instrument
 
 INSTRUMENTS = """symbol,market,reference,kind,name,foreign_room,underlying,ratio,strike,maturity
 HPG,HOSE,25000,stock,Hòa Phát,5000,,,,
@@ -156,6 +159,30 @@ def test_session_status_covers_each_market_that_has_instruments(client_on):
     hose, hnx = client_on(start="2026-12-21T14:50:00").send("g", "335=t|263=0")
     assert hose.has("35=h|335=t|336=6|340=3") and hose[58].startswith("MARKET=HOSE ")
     assert hnx.has("336=6|625=5|340=2") and hnx[58].startswith("MARKET=HNX ")
+
+
+@pytest.mark.parametrize("listing_date", [None, date(2026, 12, 23)])
+def test_a_subscription_to_all_markets_takes_in_one_that_gets_its_first_instrument(
+    client_on, listing_date
+):
+    client = client_on(instruments="symbol,market,reference\nHPG,HOSE,25000\n")
+    for fields in ("335=all|263=1", "335=one|336=HOSE|263=1", "335=ended|263=1"):
+        assert len(client.send("g", fields)) == 1
+    client.send("g", "335=ended|263=2")
+    for symbol in ("NEW", "TWO"):
+        instrument = Instrument(symbol, "HNX", reference=12000, listing_date=listing_date)
+        client.rig.submit(AddInstrument(instrument))
+    [news] = client.read()
+    assert news.has("35=h|335=all|325=Y|340=2|58=MARKET=HNX PHASE=continuous")
+    client.rig.move_clock("11:30")
+    assert sorted((each[335], each[58]) for each in client.read()) == [
+        ("all", "MARKET=HNX PHASE=break"),
+        ("all", "MARKET=HOSE PHASE=break"),
+        ("one", "MARKET=HOSE PHASE=break"),
+    ]
+    client.send("g", "335=all|263=2")
+    client.rig.move_clock("13:00")
+    assert [each[335] for each in client.read()] == ["one"]
 
 
 @pytest.mark.parametrize(
