@@ -36,6 +36,11 @@ class QuickFixSession(Session):
         self.on_own_message: Callable[[Message], None] = lambda message: None
         self._parser = Parser(self.dictionary)
 
+    @property
+    def can_wait(self) -> bool:
+        """QuickFIX numbers its own messages, so nothing could be put before one."""
+        return False
+
     def send(self, msg_type: str, fields: str = "") -> None:
         """The exchange's own messages are whole already, so QuickFIX only counts them."""
         super().send(msg_type, fields)

@@ -82,6 +82,7 @@ class Peer(Protocol):
     profile: Profile
     dictionary: Dictionary
     store: Store
+    before_send: Callable[[], None] | None  # sends what was being gathered for it
 
     @property
     def logged_on(self) -> bool: ...
@@ -89,6 +90,11 @@ class Peer(Protocol):
     @property
     def largest_message(self) -> int:
         """In bytes, or 0 for no limit. To send a larger one ends the session."""
+        ...
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether what it is due may be gathered into larger messages, until the batch ends."""
         ...
 
     def send(self, msg_type: str, fields: str) -> None:
@@ -114,6 +120,7 @@ class Desks(Protocol):
     def logged_on(self, peer: Peer) -> None: ...
     def disconnected(self, peer: Peer, *, keep_orders: bool = False) -> None: ...
     def publish(self, step: Step, events: list[Event]) -> None: ...
+    def end_batch(self) -> None: ...
     def tick(self) -> None: ...
 
 

@@ -9,6 +9,7 @@ from ...wire import tags as tag
 from .market_entries import BID, CHANGE, DELETE, NEW, Subject
 
 UNKNOWN_PRICE = 0
+_ANY_PRICE = 2**64
 _Levels = dict[int, tuple[int, int]]  # by price: the quantity and the number of orders
 
 # Nearly every order writes a level, and every version writes it alike.
@@ -17,12 +18,12 @@ _SIZE, _ORDERS = f"\x01{tag.MD_ENTRY_SIZE}=", f"\x01{tag.NUMBER_OF_ORDERS}="
 
 
 class Ladder:
-    __slots__ = ("_edge", "_head", "_scale", "_security", "_shown", "depth", "type")
+    __slots__ = ("_head", "_highest", "_lowest", "_scale", "_security", "_shown", "depth", "type")
 
     def __init__(self, security: Security, entry_type: str, depth: int) -> None:
         """A `depth` of 0 is all."""
         self._security, self.type, self.depth = security, entry_type, depth
-        self._edge = 0  # the worst price in view, if the view is full
+        self._lowest, self._highest = 0, _ANY_PRICE  # at which an order would come into view
         self._shown = self._look()
         self.read_names()
 
@@ -37,7 +38,10 @@ class Ladder:
         Deletions come first, so that a client's book never outgrows its depth.
         """
         if self.depth:
-            return self._changes_in_view(prices)
+            for price in prices:
+                if self._lowest <= price <= self._highest or price == UNKNOWN_PRICE:
+                    return self._changes_in_view()
+            return []
         book, shown = self._security.round_lots, self._shown
         side = book.bids if self.type == BID else book.asks
         written: list[str] = []
@@ -52,13 +56,7 @@ class Ladder:
                 deleted += 1
         return written
 
-    def _changes_in_view(self, prices: Collection[int]) -> list[str]:
-        edge, is_bid = self._edge, self.type == BID
-        for price in prices:
-            if not edge or price == UNKNOWN_PRICE or (price >= edge if is_bid else price <= edge):
-                break
-        else:
-            return []
+    def _changes_in_view(self) -> list[str]:
         before = self._shown
         now = self._shown = self._look()
         written = [self._write(DELETE, price, None) for price in before if price not in now]
@@ -72,7 +70,11 @@ class Ladder:
         side = book.bids if self.type == BID else book.asks
         levels = islice(side.levels(), self.depth or None)
         found = {level.price: (level.quantity, len(level.orders)) for level in levels}
-        self._edge = next(reversed(found)) if 0 < self.depth == len(found) else 0
+        worst = next(reversed(found)) if 0 < self.depth == len(found) else None
+        if self.type == BID:
+            self._lowest = worst or 0
+        else:
+            self._highest = worst or _ANY_PRICE
         return found
 
     def _write(self, action: str, price: int, level: tuple[int, int] | None) -> str:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast, get_args
 
 from ....core import events
-from ....core.events import Event
+from ....core.events import Accepted, Cancelled, Event, Expired, Replaced, Repriced
 from ....core.security import Security
 from ....rules.refusal import Code, Refusal
 from ...sessions.protocols import Peer, Venue
@@ -20,7 +19,7 @@ from .day_stage import moves_stage
 from .increments import Increments, Stream
 from .index_feed import IndexFeed, index_entries
 from .market_entries import BID, CLEARING_PRICE, CLOSE, OFFER, OPEN, TRADE, Entry, Subject, Update
-from .market_feed import Books, Feed, OrderEvent
+from .market_feed import Books, Feed
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
 MARKET_DATA_REQUEST, SNAPSHOT, MARKET_DATA_REJECT = "V", "W", "Y"
@@ -32,7 +31,7 @@ _REJECT_REASONS = {
     Code.TOO_MANY_SUBSCRIPTIONS: 2,
 }
 _BAD_DEPTH, _BAD_AGGREGATION, _BAD_ENTRY_TYPE = 5, 7, 8
-_ORDER_EVENTS = frozenset[type](get_args(OrderEvent))
+_ORDER_EVENTS = (Accepted, Cancelled, Replaced, Expired, Repriced)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,19 +76,17 @@ class MarketDataDesk(Desk):
         _reject(peer, query, refusal)
 
     def follow(self, events: list[Event]) -> None:
-        if len(events) == 1 and type(events[0]) in _ORDER_EVENTS:
-            event = cast("OrderEvent", events[0])
-            if feed := self._feeds.get(event.order.symbol):
-                books, figures = feed.follow_order(event)
-                self._publish(feed, [], books, figures, may_wait=True)
+        if len(events) == 1 and isinstance(event := events[0], _ORDER_EVENTS):
+            if (feed := self._feeds.get(event.order.symbol)) is None:
+                pass
+            elif feed.security.slot.auction:
+                self._follow_step(events)
+            elif books := feed.follow_order(event.order, type(event) is Replaced):
+                self._publish_books(feed, books)
         else:
-            feeds = dict.fromkeys(feed for event in events for feed in self._note(event))
-            for feed in feeds:
-                may_wait = len(feeds) == 1 and feed.has_only_trading
-                self._publish(feed, *feed.take_updates(), may_wait=may_wait)
-        for name, index in self._indices.items():
-            if updates := index.take_updates():
-                self._publish_index(Subject(name, None), updates)
+            self._follow_step(events)
+        if self._indices:
+            self._follow_indices()
 
     def end_batch(self) -> None:
         self._increments.release_all()
@@ -103,11 +100,24 @@ class MarketDataDesk(Desk):
     def disconnected(self, peer: Peer) -> None:
         self._drop_unwatched(self._views.end_all(peer))
 
+    def _follow_step(self, events: list[Event]) -> None:
+        feeds = dict.fromkeys(feed for event in events for feed in self._note(event))
+        for feed in feeds:
+            may_wait = len(feeds) == 1 and feed.has_only_trading
+            self._publish(feed, *feed.take_updates(), may_wait=may_wait)
+            if feed.is_behind:
+                self._behind[feed.symbol] = feed
+
+    def _follow_indices(self) -> None:
+        for name, index in self._indices.items():
+            if updates := index.take_updates():
+                self._publish_index(Subject(name, None), updates)
+
     def _note(self, event: Event) -> Iterator[Feed]:
         """Tell the feeds that the event concerns, and give them."""
-        if isinstance(event, OrderEvent):
+        if isinstance(event, _ORDER_EVENTS):
             if feed := self._feeds.get(event.order.symbol):
-                feed.note_order(event.order, may_have_moved=type(event) is events.Replaced)
+                feed.note_order(event.order, may_have_moved=type(event) is Replaced)
                 yield feed
         elif isinstance(event, events.Trade):
             if feed := self._feeds.get(event.symbol):
@@ -207,6 +217,16 @@ class MarketDataDesk(Desk):
                 self._behind.pop(symbol, None)
         self._out.set_following(self, following=bool(self._feeds or self._indices))
 
+    def _publish_books(self, feed: Feed, books: Books) -> None:
+        """`_publish`, for one side and nothing else."""
+        for view in self._views.by_subject[feed.symbol].values():
+            for ladder, written in books:
+                if ladder.depth == view.depth and ladder.type in view.types:
+                    if view.full_refresh:
+                        self._send_snapshot(view, feed.security, feed.indicative)
+                    else:
+                        self._increments.put_off(view.stream, written)
+
     def _publish(
         self,
         feed: Feed,
@@ -217,16 +237,14 @@ class MarketDataDesk(Desk):
         may_wait: bool = False,
     ) -> None:
         security, is_restated, feed.is_restated = feed.security, feed.is_restated, False
-        symbol = security.symbol
-        if feed.is_behind:
-            self._behind[symbol] = feed
-        for view in self._views.by_subject[symbol].values():
-            written = view.write(trades, Subject(symbol, security)) if trades else []
+        subject = Subject(feed.symbol, security)
+        for view in self._views.by_subject[feed.symbol].values():
+            written = view.write(trades, subject) if trades else []
             for ladder, levels in books:
                 if ladder.depth == view.depth and ladder.type in view.types:
                     written += levels
             if figures:
-                written += view.write(figures, Subject(symbol, security))
+                written += view.write(figures, subject)
             if written and view.full_refresh:
                 self._send_snapshot(view, security, feed.indicative)
             elif not may_wait:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from ....core.events import Accepted, Cancelled, Expired, Replaced, Repriced, Trade, TradeChanged
+from ....core.events import Trade, TradeChanged
 from ....core.exchange import Exchange
 from ....core.security import Security
 from ....rules.order import Order
@@ -18,7 +18,6 @@ _LEVELS_PER_CHANGE = 150
 _CHANGES_PER_TICK = 20  # what a pause counts as, so that the price catches up
 
 K = TypeVar("K")
-OrderEvent = Accepted | Repriced | Replaced | Cancelled | Expired
 Books = list[tuple[Ladder, list[str]]]  # each with the written entries of its changes
 
 
@@ -28,9 +27,9 @@ class Feed:
     ) -> None:
         """It follows the book at each of `depths` (0 is all) and, if asked, the auction price."""
         self._exchange, self.security = exchange, security
-        self._ladders = {
-            side: [Ladder(security, side, depth) for depth in depths] for side in (BID, OFFER)
-        }
+        self.symbol = security.symbol
+        self._bids = tuple(Ladder(security, BID, depth) for depth in depths)
+        self._offers = tuple(Ladder(security, OFFER, depth) for depth in depths)
         # An amendment's event has only the new price, so the whole book needs the old one kept.
         self._prices: dict[int, int] | None = None
         if 0 in depths:
@@ -46,15 +45,14 @@ class Feed:
         self._credit = self._cost = 0
         self._reprice()
 
-    def follow_order(self, event: OrderEvent) -> tuple[Books, list[Update]]:
-        """For a step of one event, as most are: `note_order` and `take_updates` in one."""
-        order, books = event.order, Books()
-        if not (prices := self._prices_touched(order, type(event) is Replaced)):
-            return books, []
-        for ladder in self._ladders[BID if order.side == "buy" else OFFER]:
-            if written := ladder.changes(prices):
-                books.append((ladder, written))
-        return books, self._reprice_if_paid(1) if self.security.slot.auction else []
+    def follow_order(self, order: Order, may_have_moved: bool) -> Books:
+        """For a step of one event outside an auction, as most are. It needs no `take_updates`."""
+        books: Books = []
+        if prices := self._prices_touched(order, may_have_moved):
+            for ladder in self._bids if order.side == "buy" else self._offers:
+                if written := ladder.changes(prices):
+                    books.append((ladder, written))
+        return books
 
     def note_order(self, order: Order, *, may_have_moved: bool = False) -> None:
         if prices := self._prices_touched(order, may_have_moved):
@@ -92,12 +90,12 @@ class Feed:
         """All that was noted: the trades, the book at each depth, and the day's figures."""
         trades, self._trades = self._trades, []
         if self._phase_changed:
-            for ladder in (*self._ladders[BID], *self._ladders[OFFER]):
+            for ladder in self._bids + self._offers:
                 ladder.read_names()
         books = [
             (ladder, ladder.changes(prices))
             for side, prices in self._touched.items()
-            for ladder in self._ladders[side]
+            for ladder in (self._bids if side == BID else self._offers)
         ]
         figures: list[Update] = []
         if self._phase_changed:

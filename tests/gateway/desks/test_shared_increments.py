@@ -96,5 +96,5 @@ def test_a_shared_increment_is_in_the_journal(rig):
     together(trader, [order("a"), order("b")])
     [increment] = reader.read()
     store, number = exchange.acceptor.sessions["BROKER2"].store, int(increment[34])
-    [[(_, raw)]] = store.read(number, number)
+    [raw] = [raw for part in store.read(number, number) for _, raw in part]
     assert split(raw)[0][0].pairs == increment.pairs and increment[268] == "2"

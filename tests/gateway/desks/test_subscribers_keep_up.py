@@ -24,10 +24,12 @@ class Board:
     def __init__(self, depth):
         self.depth, self.entries, self.traded = depth, {}, 0
 
-    def take(self, message):
+    def take(self, message, symbol=None):
         if message[35] == "W":
             self.entries = {}
         for entry in entries(message):
+            if symbol and entry[55] != symbol:
+                continue
             kind, action = entry[269], entry.get(279, "0")
             if kind == "2":
                 self.traded += int(entry[271]) * (message[35] == "X")
@@ -135,7 +137,10 @@ def test_subscriptions_agree_with_fresh_answers_over_days_of_every_kind_of_comma
     def take(client, messages):
         for message in messages:
             key = client.comp_id, message.get(262) or message.get(324), message.get(55)
-            if message[35] in "WX":
+            if message[35] == "X":
+                for symbol in symbols:
+                    known[(*key[:2], symbol)].take(message, symbol)
+            elif message[35] == "W":
                 known.setdefault(key, Board(0)).take(message)
             elif message[35] == "f":
                 known[key] = status_in(message)
