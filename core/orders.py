@@ -148,7 +148,7 @@ def cancel_all(state: State, command: CancelAll) -> None:
         state.events.append(
             MassCancelled(session, command.cl_ord_id, symbol, side, len(allowed), refusal)
         )
-    reason = "mass_cancel" if command.cl_ord_id else "disconnect"
+    reason: CancelReason = "mass_cancel" if command.cl_ord_id else "disconnect"
     if not command.slice or len(allowed) <= command.slice:
         backlog.at_once(_cancel_each(state, allowed, reason))
         return

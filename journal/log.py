@@ -7,8 +7,9 @@ from .disk import Disk
 from .entries import Entry, Lasting
 from .index.indexer import Indexer
 from .layout import Position
-from .message_store import SessionIndex, SessionStore
+from .message_store import SessionStore
 from .seals import Seal, stamp_of
+from .session_index import SessionIndex
 from .snapshots import Summary
 from .writer import SEGMENT_BYTES, Writer
 

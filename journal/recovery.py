@@ -13,9 +13,9 @@ from .disk import Disk
 from .entries import Entry, Lasting, Note, Numbers, Run
 from .event_check import EventCheck
 from .layout import DamageError, DivergenceError, JournalError, Position
-from .message_store import SessionIndex
 from .scanner import Scanner
 from .seals import Seal
+from .session_index import SessionIndex
 from .snapshots import SnapshotError, Summary
 
 

@@ -19,8 +19,8 @@ from ..core.revisions import REVISION
 from ..rules.order import Order
 from .entries import BotsSwitched, ClockSpeed, Lasting, SessionAdded
 from .layout import HASH_SIZE, START, Position
-from .message_store import SessionIndex
 from .seals import Seal
+from .session_index import SessionIndex
 
 SNAPSHOT_VERSION = 1
 _MAGIC = b"VNXSNAP\n"

@@ -63,7 +63,7 @@ class Connection:
             else:
                 yield from self._receive_one(frames[at])
                 at += 1
-            yield
+            yield None
 
     def tick(self) -> None:
         self._enforce_size_limit()
@@ -142,7 +142,7 @@ class Connection:
         else:
             self._receive_unfamiliar(conversation, raw)
         while (talk := self.conversation) and talk.early.frames and talk.take_early():
-            yield
+            yield None
             if venue is not None and venue.has_chores:
                 yield from self._wait_for_turn(None)
         self._enforce_size_limit()
@@ -172,6 +172,7 @@ class Connection:
             self._parser = Parser(session.dictionary, session.profile.custom_tags)
             message, problem, for_journal = self._parser.parse(raw)
         is_answered = True
+        fault: str | None
         if message is None:
             fault = "the first message is garbled: a tag is not a number"
         elif session is None:
