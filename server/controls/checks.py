@@ -181,7 +181,9 @@ def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
 
 def _change_fault(exchange: Exchange, security: Security, command: commands.Command) -> str | None:
     instrument, ticks = security.instrument, security.rules.ticks
-    if isinstance(command, commands.Override) and not instrument.future:
+    if isinstance(command, commands.Override) and instrument.future:
+        return "a future's reference is above 0 points" if command.reference == 0 else None
+    if isinstance(command, commands.Override):
         price = command.reference
         if fault := reference_fault(price, ticks):
             return fault

@@ -132,7 +132,9 @@ def test_the_client_the_fixture_and_the_routes_speak_in_points(simulator):
     shown = api.get(f"/api/instruments/{FRONT}")
     assert (shown["last"], shown["value"], shown["basis"]) == (1921.8, 384_360_000, 21.8)
     assert (shown["open_interest"], shown["settlement_price"]) == (2, None)
-    sent = invoke("send", "buy", 1, FRONT, "1921.8", "--port", simulator.fix_port, "--session", "BROKER2")
+    sent = invoke(
+        "send", "buy", 1, FRONT, "1921.8", "--port", simulator.fix_port, "--session", "BROKER2"
+    )
     assert "filled 1 at 1921.8" in sent.stdout
     simulator.move_clock("15:00")
     assert simulator.quote(FRONT).settlement_price == price

@@ -22,7 +22,7 @@ TOLD |= {"advertisement_refused", "mass_cancelled", "limits_set", "room_changed"
 SAMPLE = [
     scenario
     for scenario in read_scenarios([SHIPPED])
-    if scenario.line.path.stem in ("orders", "deals", "foreign-room")
+    if scenario.line.path.stem in ("orders", "deals", "foreign-room", "futures")
     or any(word in scenario.title for word in ("MTL", "PLO", "operator", "together", "encoding"))
     or any(word in scenario.title for word in ("margin", "first reference", "only the account"))
     or "cancelled on disconnect" in scenario.title

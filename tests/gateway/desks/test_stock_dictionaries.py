@@ -379,3 +379,33 @@ def test_quickfixs_log_reconciles_and_any_fill_removed_changed_or_added_is_named
                 f"{verdict:<10}BROKER1 fill ClOrdID {fill[11]} ExecID {exec_id} " in result.stdout
             )
             assert f"disagree: 1 {verdict}." in result.stdout
+
+
+def test_quickfix_trades_a_future_through_its_expiry_and_the_roll(rig, tmp_path):
+    rows = (
+        "symbol,market,reference,shares,underlying,maturity\nHPG,HOSE,25000,1000000,,\n"
+        "41I1GC000,DERIVATIVES,1921.7,,VN30,2026-12-17\n"
+    )
+    exchange = rig(
+        sessions={"BROKER1": "", "COPY": 'role = "drop-copy"'},
+        instruments=rows,
+        more='[[indices]]\nname = "VN30"\nmarket = "HOSE"\nbase = 1920.44',
+        start="2026-12-17T09:15:00",
+        wall_ns=time.time_ns(),
+    )
+    with ExitStack() as stack:
+        bridge = Bridge(exchange, "FIX.4.4", tmp_path, stack)
+        bridge.order("sell", "41I1GC000", "40=2|44=1921.8", side=2, quantity=3)
+        bridge.order("buy", "41I1GC000", "40=2|44=1921.8", quantity=2)
+        exchange.move_clock("2026-12-18T09:15:00")
+        bridge.order("roll-sell", "41I1H1000", "40=2|44=1920.5", side=2, quantity=2)
+        bridge.order("roll-buy", "41I1H1000", "40=2|44=1920.5", quantity=2)
+        passed = bridge.finish()
+    reports = [each for each in bridge.ours if each.has("35=8|56=BROKER1")]
+    assert {("BROKER1", each[34], "8") for each in reports} <= passed
+    fills = [(each[55], each[31]) for each in reports if each[150] == "F"]
+    assert fills == [("41I1GC000", "1921.8")] * 2 + [("41I1H1000", "1920.5")] * 2
+    assert [each[11] for each in reports if each[150] in "8C"] == ["sell"]  # it expired
+    assert [each for each in bridge.ours + bridge.theirs if each[35] in ("3", "j", "9")] == []
+    assert exchange.exchange.securities["41I1GC000"].history.future_settlement == Decimal("1920.44")
+    assert invoke("replay", exchange.data).exit_code == 0
