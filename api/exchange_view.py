@@ -30,6 +30,7 @@ class ExchangeView:
     history: History
     illustrative: bool  # the instruments are the samples
     journal: dict[str, object] | None = None  # its extent, where one is being viewed
+    bots: bool | None = None  # whether they are on, in a running exchange
 
     def security(self, symbol: str) -> Security:
         if (security := self.exchange.securities.get(symbol)) is None:

@@ -5,7 +5,15 @@ from typing import Annotated
 from msgspec import Meta
 
 from ..core.security import Security
-from ..server.controls.answers import CONSOLE_SESSION, describe_instrument
+from ..server.bots import SESSIONS as BOT_SESSIONS
+from ..server.controls.actions import describe_actions
+from ..server.controls.answers import (
+    CONSOLE_SESSION,
+    OrderAnswer,
+    describe_instrument,
+    describe_order,
+)
+from ..server.controls.deals import describe_deals
 from . import quotes
 from .decoding import describe_line
 from .exchange_view import ExchangeView, Moment
@@ -15,6 +23,7 @@ from .timeline import describe_status, describe_totals
 _BOARD_LEVELS = 3
 _LADDER_LEVELS = 10
 _MOST_LINES = 100
+_MOST_DEALS = 200
 _PROBLEMS = Filter(problems=True)
 
 Frame = dict[str, object]
@@ -23,6 +32,9 @@ Frame = dict[str, object]
 class Watch(Moment, frozen=True):
     symbols: Annotated[tuple[str, ...], Meta(max_length=300)] = ()  # rows of the board
     symbol: str | None = None  # one instrument, in full
+    bots: bool = False  # their orders in it too
+    order_ids: Annotated[tuple[int, ...], Meta(max_length=100)] = ()  # in place of its live orders
+    affairs: bool = False  # deals and corporate actions: of `symbol`, or else all
     messages: Filter | None = None
 
 
@@ -50,6 +62,9 @@ class Frames:
             parts["problems"] = {"count": log.problem_count, "latest": latest}
         if (security := exchange.securities.get(watch.symbol or "")) is not None:
             parts |= self._instrument(view, security, has_history=has_history)
+            parts["others"] = _other_orders(view, security, watch)
+        if watch.affairs:
+            parts |= self._affairs(view, watch.symbol)
 
         frame = {name: part for name, part in parts.items() if self._sent.get(name) != part}
         self._sent |= frame
@@ -80,6 +95,18 @@ class Frames:
             parts["tape"] = {"symbol": symbol, "trades": tape.trades(), "chart": tape.chart()}
         return parts
 
+    def _affairs(self, view: ExchangeView, symbol: str | None) -> Frame:
+        exchange, parts = view.exchange, Frame()
+        statuses = [deal.status for deal in exchange.negotiation.deals.values()]
+        if self._moved("deals", (exchange, exchange.today, symbol, statuses)):
+            deals = [each for each in describe_deals(exchange) if symbol in (None, each["symbol"])]
+            parts["deals"] = deals[:_MOST_DEALS]
+        coming = [list(each) for each in exchange.actions.values()]
+        if self._moved("actions", (exchange, exchange.today, symbol, coming)):
+            actions = describe_actions(exchange)
+            parts["actions"] = [each for each in actions if symbol in (None, each["symbol"])]
+        return parts
+
     def _changed_rows(self, view: ExchangeView, watch: Watch) -> list[Frame]:
         securities, before = view.exchange.securities, self._rows
         self._rows = {
@@ -100,3 +127,11 @@ class Frames:
         # A full frame may have left lines out, and a log with a silent gap would mislead.
         replace = is_new or len(lines) == _MOST_LINES
         return {"replace": replace, "lines": [describe_line(line) for line in lines]}
+
+
+def _other_orders(view: ExchangeView, security: Security, watch: Watch) -> list[OrderAnswer]:
+    if watch.order_ids:
+        named = filter(None, map(view.exchange.blotter.by_id, watch.order_ids))
+        return [describe_order(order) for order in named]
+    hidden = {CONSOLE_SESSION, *(() if watch.bots else BOT_SESSIONS)}
+    return quotes.describe_live_orders(security, hidden)

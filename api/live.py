@@ -32,6 +32,7 @@ class Live:
             msgspec.to_builtins(server.sessions()),
             self._follower.history,
             illustrative=not server.configuration.settings.exchange.instruments,
+            bots=sequencer.agent is not None,
         )
 
     def want_history(self) -> bool:

@@ -1,5 +1,8 @@
 """Books, terms and lists of orders as JSON."""
 
+from collections.abc import Container
+from heapq import nlargest
+from operator import attrgetter
 from typing import TypedDict
 
 from ..core.auction import indicative
@@ -74,3 +77,9 @@ def describe_orders(
     """A session's orders of today, newest first."""
     orders = [o for o in exchange.blotter.orders_of(session) if symbol in ("", o.symbol)]
     return [describe_order(order) for order in orders[: -limit - 1 : -1]]
+
+
+def describe_live_orders(security: Security, leaving_out: Container[str]) -> list[OrderAnswer]:
+    """Those of all other sessions, newest first."""
+    orders = (order for order in security.live_orders() if order.session not in leaving_out)
+    return [describe_order(o) for o in nlargest(_ORDERS_SHOWN, orders, attrgetter("order_id"))]

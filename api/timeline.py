@@ -48,6 +48,7 @@ class Status(TypedDict):
     markets: dict[str, MarketStatus]
     sessions: list[SessionAnswer]
     illustrative: bool
+    bots: NotRequired[bool]
     journal: NotRequired[Extent]
 
 
@@ -61,6 +62,8 @@ def describe_status(view: ExchangeView) -> Status:
         "sessions": cast("list[SessionAnswer]", view.sessions),
         "illustrative": view.illustrative,
     }
+    if view.bots is not None:
+        status["bots"] = view.bots
     return status if view.journal is None else {**status, "journal": cast(Extent, view.journal)}
 
 

@@ -1,11 +1,13 @@
 // The price board: its tabs, search and order, around the grid.
 
+import { COLUMNS, FUTURES_COLUMNS } from "./board_columns.js";
 import { boardGrid } from "./board_grid.js";
 import { button, h, put, write } from "./dom.js";
 import { plain, whole } from "./format.js";
 import { instrumentLink } from "./header.js";
+import { indexStrip } from "./indices.js";
 import { complain, known, read } from "./link.js";
-import { named, t } from "./words.js";
+import { marketName, named, t } from "./words.js";
 
 const LEGEND = { ceiling: "CE", up: "▲", reference: "■", down: "▼", floor: "FL" };
 // It outlives the view, so that coming back from an instrument finds the board as it was.
@@ -15,7 +17,9 @@ export const illustrative = () =>
   known.status.illustrative && h("span.illustrative", null, t("illustrative"));
 
 export function boardView() {
-  const grid = boardGrid(sort);
+  let columns = COLUMNS;
+  let grid = boardGrid(columns, sort);
+  const [indices, units] = [indexStrip(), h("span.units")];
   const tabs = h("div.tabs", { role: "group", "aria-label": t("markets") });
   const search = h("input", {
     type: "search",
@@ -32,6 +36,7 @@ export function boardView() {
   const node = h(
     "div.board",
     null,
+    indices.node,
     h("div.toolbar", null, search, tabs, count, illustrative()),
     grid.node,
     h(
@@ -39,7 +44,7 @@ export function boardView() {
       null,
       legend,
       h("span", null, t("indicative_mark")),
-      h("span.units", null, t("units")),
+      units,
     ),
   );
   let listed = [];
@@ -60,13 +65,25 @@ export function boardView() {
     choose({});
   }
 
+  /** A tab of futures alone has columns of its own. */
+  function chooseColumns(inTab) {
+    const futures = inTab.filter((row) => row[3] === "future").length;
+    const wanted = futures && futures === inTab.length ? FUTURES_COLUMNS : COLUMNS;
+    node.classList.toggle("futures", wanted === FUTURES_COLUMNS);
+    write(units, t(wanted === FUTURES_COLUMNS ? "units_futures" : futures ? "units_mixed" : "units"));
+    if (wanted === columns) return;
+    const former = grid;
+    [columns, ranks, direction] = [wanted, null, 1];
+    grid = boardGrid(columns, sort);
+    former.close();
+    former.node.replaceWith(grid.node);
+  }
+
   function list() {
+    const inTab = known.listing.filter(([, , market, kind]) => ["", market, kind].includes(chosen.tab));
+    chooseColumns(inTab);
     const words = plain(chosen.search.trim());
-    listed = known.listing.filter(
-      ([symbol, name, market, kind]) =>
-        ["", market, kind].includes(chosen.tab) &&
-        (!words || plain(`${symbol} ${name}`).includes(words)),
-    );
+    listed = inTab.filter(([symbol, name]) => !words || plain(`${symbol} ${name}`).includes(words));
     const starts = (symbol) => Number(symbol.toLowerCase().startsWith(words));
     const byRank = (a, b) => ranks && ranks.get(a) - ranks.get(b);
     listed.sort(
@@ -79,12 +96,13 @@ export function boardView() {
   }
 
   function drawTabs() {
-    const kinds = new Set(known.listing.map((row) => row[3]).filter((kind) => kind !== "stock"));
+    const kinds = new Set(known.listing.map((row) => row[3]));
+    for (const kind of ["stock", "future"]) kinds.delete(kind); // a market's tab has them
     const tab = (value, label) => button(label, () => choose({ tab: value }), { value });
     put(
       tabs,
       tab("", t("all")),
-      Object.keys(known.status.markets).map((market) => tab(market, market)),
+      Object.keys(known.status.markets).map((market) => tab(market, marketName(market))),
       [...kinds].sort().map((kind) => tab(kind, named("kinds", kind))),
     );
   }
@@ -104,12 +122,14 @@ export function boardView() {
 
   return {
     node,
-    update({ listing, quotes = [] }) {
+    update({ listing, indices: moved, quotes = [] }) {
+      indices.update();
       if (listing) {
         drawTabs();
         list();
       }
       quotes.forEach(grid.show);
+      if (moved && columns === FUTURES_COLUMNS) grid.repaint();
     },
     close() {
       removeEventListener("keydown", shortcut);

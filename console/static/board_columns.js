@@ -1,6 +1,7 @@
 // The columns of the price board, in the order in which brokers draw them.
 
-import { amount, change, percent, price, tone } from "./format.js";
+import { amount, change, percent, price, tidy, tone } from "./format.js";
+import { known } from "./link.js";
 import { t } from "./words.js";
 
 /** In an auction the price that would be struck now stands in for the last one. */
@@ -13,18 +14,19 @@ export function levels(quote, side) {
   return waiting ? [[type, waiting], ...quote[side]] : quote[side];
 }
 
-export const levelPrice = (level) => (typeof level === "string" ? level : price(level));
+export const levelPrice = (level, quote) =>
+  typeof level === "string" ? level : price(level, quote);
 export const levelTone = (level, quote) => (typeof level === "string" ? "" : tone(level, quote));
 
 function level(side, rank) {
   const show = (format) => (quote) => {
     const found = levels(quote, side)[rank - 1];
-    return found ? [format(found), levelTone(found[0], quote)] : ["", ""];
+    return found ? [format(found, quote), levelTone(found[0], quote)] : ["", ""];
   };
   const column = { group: side, flashes: true };
   const brief = rank === 1 && t(`best_${side}`);
   return [
-    { ...column, label: t("price_n", rank), brief, show: show(([at]) => levelPrice(at)) },
+    { ...column, label: t("price_n", rank), brief, show: show(([at], of) => levelPrice(at, of)) },
     { ...column, label: t("volume_n", rank), show: show(([, size]) => amount(size)) },
   ];
 }
@@ -38,13 +40,13 @@ const limit = (name, brief) => ({
   label: t(`${name}_short`),
   brief: brief && t(`${name}_short`),
   shaded: true,
-  show: (quote) => [price(quote[name]) || "–", name],
+  show: (quote) => [price(quote[name], quote) || "–", name],
 });
 
 const extreme = (name) => ({
   label: t(name),
   shaded: true,
-  show: (quote) => [price(quote[name]), tone(quote[name], quote)],
+  show: (quote) => [price(quote[name], quote), tone(quote[name], quote)],
 });
 
 const rise = (quote) => (quote.last ? quote.last / quote.reference - 1 : 0);
@@ -56,7 +58,7 @@ export const COLUMNS = [
   limit("floor"),
   limit("reference", true),
   ...[3, 2, 1].flatMap((rank) => level("bids", rank)),
-  match("price", (dong, quote) => (quote.indicative ? "≈" : "") + price(dong), {
+  match("price", (dong, quote) => (quote.indicative ? "≈" : "") + price(dong, quote), {
     name: "last",
     brief: t("last"),
     flashes: true,
@@ -80,5 +82,34 @@ export const COLUMNS = [
     label: t("foreign_room"),
     show: (quote) => [amount(quote.foreign_room, 1e10) || "–", ""],
     rank: (quote) => quote.foreign_room ?? -1,
+  },
+];
+
+/** A future's last price less its index. */
+export function basis(quote) {
+  const index = known.indices?.find(({ name }) => name === quote.underlying);
+  return index && quote.last != null ? tidy(quote.last - index.value) : null;
+}
+
+export const signed = (points) =>
+  points == null ? "" : `${points > 0 ? "+" : ""}${points.toFixed(2)}`;
+
+const isPushedOffPhone = ({ label }) => [t("reference_short"), t("percent")].includes(label);
+
+export const FUTURES_COLUMNS = [
+  ...COLUMNS.slice(0, -1).map((each) => (isPushedOffPhone(each) ? { ...each, brief: false } : each)),
+  {
+    name: "basis",
+    label: t("basis"),
+    brief: t("basis"),
+    show: (quote) => [signed(basis(quote)), ["down", "", "up"][Math.sign(basis(quote)) + 1]],
+  },
+  {
+    name: "interest",
+    label: t("open_interest_short"),
+    brief: "OI",
+    flashes: true,
+    show: (quote) => [amount(quote.open_interest), ""],
+    rank: (quote) => quote.open_interest,
   },
 ];

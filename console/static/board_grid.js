@@ -1,6 +1,6 @@
 // The board's rows. Only those in sight exist, and only those are asked of the exchange.
 
-import { COLUMNS, shownPrice } from "./board_columns.js";
+import { shownPrice } from "./board_columns.js";
 import { button, h, keyedList, write } from "./dom.js";
 import { tone } from "./format.js";
 import { instrumentLink } from "./header.js";
@@ -18,10 +18,10 @@ const isCalm = matchMedia("(prefers-reduced-motion: reduce)");
 const classesOf = ({ name, shaded, brief }) =>
   [name, shaded && "shaded", !brief && "wide"].filter(Boolean);
 
-function heading(onSort) {
+function heading(columns, onSort) {
   const cells = [
     { name: "symbol", label: t("symbol"), brief: t("symbol"), rank: true },
-    ...COLUMNS,
+    ...columns,
   ];
   const groups = ["bids", "match", "asks"].map((group) => {
     const cell = h("div.group.wide", { "aria-hidden": "true" }, t(group));
@@ -60,9 +60,9 @@ function symbolWidth(instruments) {
   return Math.ceil(instruments.reduce((widest, each) => Math.max(widest, width(each)), 0));
 }
 
-function makeRow([symbol, name]) {
+function makeRow([symbol, name], columns) {
   const link = h("a", { href: instrumentLink(symbol), title: name || null, tabindex: -1 }, symbol);
-  const cells = COLUMNS.map((column) =>
+  const cells = columns.map((column) =>
     h(["div", ...classesOf(column)].join("."), { role: "cell" }),
   );
   const first = h("div.symbol", { role: "rowheader" }, link, h("small"));
@@ -70,13 +70,13 @@ function makeRow([symbol, name]) {
   return h("div.row", { role: "row", "data-symbol": symbol, ondblclick }, first, cells);
 }
 
-function paint(row, quote, mayFlash) {
+function paint(row, quote, columns, mayFlash) {
   const [first, ...cells] = row.children;
   const isStopped = NOT_TRADING.includes(quote.phase);
   first.dataset.tone = tone(shownPrice(quote) ?? quote.reference, quote);
   write(first.lastChild, isStopped ? named("short", quote.phase) : "");
   row.classList.toggle("indicative", Boolean(quote.indicative));
-  COLUMNS.forEach((column, index) => {
+  columns.forEach((column, index) => {
     const [cell, [text, shade]] = [cells[index], column.show(quote)];
     if (cell.dataset.tone !== shade) cell.dataset.tone = shade;
     if (cell.textContent === text) return;
@@ -85,11 +85,12 @@ function paint(row, quote, mayFlash) {
   });
 }
 
-export function boardGrid(onSort) {
+export function boardGrid(columns, onSort) {
   const body = h("div.rows", { role: "rowgroup", onkeydown });
-  const grid = h("div.grid", { role: "table", "aria-label": t("board") }, heading(onSort), body);
+  const heads = heading(columns, onSort);
+  const grid = h("div.grid", { role: "table", "aria-label": t("board") }, heads, body);
   const node = h("div.scroller", { onscroll: layOut }, grid);
-  const showRows = keyedList(body, ([symbol]) => symbol, makeRow);
+  const showRows = keyedList(body, ([symbol]) => symbol, (each) => makeRow(each, columns));
   const resized = new ResizeObserver(layOut);
   const painted = new WeakSet();
   let listed = [];
@@ -117,7 +118,7 @@ export function boardGrid(onSort) {
   function show(quote) {
     const row = rows.get(quote.symbol);
     if (!row) return;
-    paint(row, quote, painted.has(row) && !isCalm.matches && !known.status.journal);
+    paint(row, quote, columns, painted.has(row) && !isCalm.matches && !known.status.journal);
     painted.add(row);
   }
 
@@ -150,5 +151,7 @@ export function boardGrid(onSort) {
     layOut();
   }
 
-  return { node, list, show, focusRow, close: () => resized.disconnect() };
+  const repaint = () => [...rows.keys()].map((s) => known.quotes.get(s)).filter(Boolean).forEach(show);
+
+  return { node, list, show, repaint, focusRow, close: () => resized.disconnect() };
 }

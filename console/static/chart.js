@@ -4,10 +4,10 @@ import { h, panel, put, svg } from "./dom.js";
 import { clockFace, price, seconds, tickAt, tone } from "./format.js";
 import { t } from "./words.js";
 
-const MARGIN = { left: 12, right: 58, top: 14, bottom: 24 };
+const MARGIN = { left: 12, right: 64, top: 14, bottom: 24 };
 const TIME_STEPS_S = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600];
 
-const scale = (from, to, start, end) => (value) =>
+export const scale = (from, to, start, end) => (value) =>
   start + ((value - from) / (to - from)) * (end - start);
 
 function multiples(step, from, to) {
@@ -18,14 +18,15 @@ function multiples(step, from, to) {
 
 /** 1, 2 or 5 times a power of ten. */
 function roundStep(least) {
-  const power = 10 ** Math.floor(Math.log10(Math.max(least, 1)));
+  const power = 10 ** Math.floor(Math.log10(least));
   return [1, 2, 5, 10].map((times) => times * power).find((step) => step >= least);
 }
 
 function draw(chart, quote, width, height) {
   const points = chart.map(([time, dong, volume]) => [seconds(time.slice(11)), dong, volume]);
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const volumeHeight = (bottom - MARGIN.top) * 0.18;
+  const hasVolume = points.some(([, , volume]) => volume);
+  const volumeHeight = hasVolume ? (bottom - MARGIN.top) * 0.18 : 0;
   const prices = [quote.reference, ...points.map(([, dong]) => dong)];
   const tick = tickAt(quote.reference, quote);
   const pad = Math.max((Math.max(...prices) - Math.min(...prices)) * 0.1, tick * 1.2);
@@ -38,7 +39,7 @@ function draw(chart, quote, width, height) {
   const rule = (dong, kind) =>
     svg("line", { class: kind, x1: MARGIN.left, x2: right, y1: y(dong), y2: y(dong) });
   const label = (dong, shade) =>
-    svg("text", { x: right + 8, y: y(dong) + 4, "data-tone": shade }, price(dong));
+    svg("text", { x: right + 8, y: y(dong) + 4, "data-tone": shade }, price(dong, quote));
   const isClear = (dong, ...others) => others.every((other) => Math.abs(y(dong) - y(other)) > 13);
   const priceStep = roundStep(Math.max((high - low) / (height / 60), tick));
   const grid = multiples(priceStep, low, high).map((dong) => [
@@ -73,19 +74,14 @@ function draw(chart, quote, width, height) {
       svg("path", { class: "line", d: line }),
     ),
   );
-  const about = t(
-    "chart_about",
-    price(quote.open),
-    price(last),
-    price(quote.high),
-    price(quote.low),
-  );
+  const figures = [quote.open, last, quote.high, quote.low];
+  const about = t("chart_about", ...figures.map((each) => price(each, quote)));
   return svg(
     "svg",
     { width, height, role: "img", "aria-label": about },
     grid,
     times,
-    svg("path", { class: "bars", d: bars.join("") }),
+    hasVolume && svg("path", { class: "bars", d: bars.join("") }),
     halves,
     rule(quote.reference, "base"),
     isClear(quote.reference, last) && label(quote.reference, "reference"),
@@ -94,7 +90,7 @@ function draw(chart, quote, width, height) {
   );
 }
 
-export function intradayChart() {
+export function intradayChart(unit) {
   const area = h("div.plot");
   let [chart, quote] = [[], null];
   function redraw() {
@@ -105,7 +101,7 @@ export function intradayChart() {
   const resized = new ResizeObserver(redraw);
   resized.observe(area);
   return {
-    node: panel("chart", [t("chart"), t("in_thousands")], area),
+    node: panel("chart", [t("chart"), unit], area),
     show(nextChart, nextQuote) {
       const isSame = nextChart === chart && nextQuote.reference === quote?.reference;
       [chart, quote] = [nextChart, nextQuote];

@@ -66,6 +66,16 @@ export function table(heads, body) {
   return h("table", null, h("thead", null, h("tr", null, heads.map(head))), body);
 }
 
+/** A modal dialog, which Esc or its × removes. */
+export function showDialog(name, title, closeLabel, ...children) {
+  const close = button("×", () => dialog.close(), { "aria-label": closeLabel });
+  const attributes = { "aria-label": title, onclose: () => dialog.remove() };
+  const dialog = h(`dialog.${name}`, attributes, h("h2", null, title, close), children);
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
 /** `heading` is a title, or a title and the unit of the prices under it. */
 export function panel(name, heading, ...children) {
   const [title, unit] = [heading].flat();

@@ -1,12 +1,25 @@
 // Numbers as Vietnam's price boards write them, in either language: 25.05 is 25,050 dong.
+// A future or an index is in points, so a price is written by way of its quote.
 
 const WHOLE = new Intl.NumberFormat("en-US");
 const PRICE = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2 });
+const POINTS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 1 });
 const SHORT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
 const MARKS = { ceiling: "CE", floor: "FL", up: "▲", down: "▼", reference: "■" };
 
 export const whole = (number) => (number == null ? "" : WHOLE.format(number));
-export const price = (dong) => (dong == null ? "" : PRICE.format(dong / 1000));
+export const isInPoints = (quote) => quote?.kind === "future" || quote?.kind === "index";
+
+export function price(number, quote) {
+  if (number == null) return "";
+  if (quote?.kind === "future") return POINTS.format(number);
+  return PRICE.format(quote?.kind === "index" ? number : number / 1000);
+}
+
+/** As FIX has it: dong or points. */
+export const fullPrice = (number, quote) => (isInPoints(quote) ? price : whole)(number, quote);
+/** A sum of points, without what binary fractions add to it. */
+export const tidy = (number) => Number(number.toFixed(6));
 /** In full up to `limit`, which is as much as its column holds. */
 export const amount = (number, limit = 1e6) =>
   number >= limit ? SHORT.format(number) : whole(number);
@@ -36,7 +49,7 @@ export function tone(dong, quote) {
 export const mark = (dong, quote) => MARKS[tone(dong, quote)] ?? "";
 
 export const change = (dong, quote) =>
-  dong == null ? "" : `${mark(dong, quote)} ${price(Math.abs(dong - quote.reference))}`;
+  dong == null ? "" : `${mark(dong, quote)} ${price(Math.abs(dong - quote.reference), quote)}`;
 
 export function percent(dong, { reference }) {
   if (dong == null || !reference) return "";
@@ -48,15 +61,25 @@ export const tickAt = (dong, { ticks }) => ticks.findLast(([from]) => from <= Ma
 /**
  * Dong, from 25050, 25,050 or 25.050, or from the board's thousands: 25.05, 25 or 1,250.5.
  * A whole number is thousands only where, as dong, it would be beyond the limits and further
- * from the reference. NaN if it is no price.
+ * from the reference. A future's is in points. NaN if it is no price.
  */
-export function readPrice(text, { reference, floor, ceiling }) {
+export function readPrice(text, quote) {
+  if (isInPoints(quote)) return readDecimal(text);
+  const { reference, floor, ceiling } = quote;
   const [, before, decimals] = /^(.+)[.,](\d{1,2})$/.exec(text.trim()) ?? [];
   if (decimals) return readWhole(before) * 1000 + Number(decimals.padEnd(3, "0"));
   const number = readWhole(text);
   const isWithinLimits = floor != null && floor <= number && number <= ceiling;
   const isNearerAsThousands = number * number * 1000 < reference * reference;
   return !isWithinLimits && isNearerAsThousands ? number * 1000 : number;
+}
+
+/** 1921.7, 1921,7, 1,921.7 or 1.921,7. */
+export function readDecimal(text) {
+  const [, before, decimals] = /^(.+)[.,](\d{1,2})$/.exec(text.trim()) ?? [];
+  if (decimals) return Number(`${readWhole(before)}.${decimals}`);
+  // In 1921.755 the point cannot part thousands: the exchange says what is wrong with it.
+  return /^\d{4,}\.\d+$/.test(text.trim()) ? Number(text) : readWhole(text);
 }
 
 export function readWhole(text) {

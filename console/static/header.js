@@ -1,4 +1,4 @@
-// The name, the three views, the exchange's time and the state of the connection.
+// The name, the views, the exchange's time and the state of the connection.
 
 import { button, h, write } from "./dom.js";
 import { dayOf, timeOfDay, whole } from "./format.js";
@@ -13,6 +13,8 @@ export function pageHeader() {
     board: h("a", { href: "#/board" }, t("board")),
     instrument: h("a", { href: "#/instrument" }, t("instrument")),
     sessions: h("a", { href: "#/sessions" }, t("sessions"), problems),
+    exchange: h("a", { href: "#/exchange" }, t("exchange")),
+    alerts: h("a", { href: "#/alerts", hidden: true }, t("alerts")),
   };
   const time = h("time", { id: "time", title: t("exchange_time") });
   const date = h("span.date");
@@ -41,6 +43,7 @@ export function pageHeader() {
     update() {
       write(time, timeOfDay(known.status.time));
       write(date, dayOf(known.status.time));
+      links.alerts.hidden = !known.status.journal;
       problems.hidden = !known.problems?.count;
       write(problems, `! ${whole(known.problems?.count)}`);
     },

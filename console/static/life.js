@@ -1,10 +1,11 @@
 // One order's life, in a dialog: FIX in, what the exchange did, FIX out.
 
-import { button, h, put } from "./dom.js";
+import { h, put, showDialog } from "./dom.js";
 import { failure } from "./failure.js";
 import { datedTime, whole } from "./format.js";
-import { api } from "./link.js";
-import { named, t } from "./words.js";
+import { api, listed } from "./link.js";
+import { orderButtons } from "./operator/buttons.js";
+import { inUnits, named, t } from "./words.js";
 
 const MESSAGES = { received: "→", sent: "←", resent: "←" };
 
@@ -21,13 +22,14 @@ function happening({ time, kind, session, text }) {
   );
 }
 
-function story({ order, cl_ord_ids, happenings }) {
+function story({ order, cl_ord_ids, happenings }, onUse) {
   const terms = order && [
     `#${order.order_id} `,
     h(`span.${order.side}`, null, t(order.side)),
     ` ${whole(order.quantity)} ${order.symbol} ${order.type}`,
-    order.price != null && ` ${t("dong", whole(order.price))}`,
+    order.price != null && ` ${inUnits(order.price, listed(order.symbol))}`,
     h("span.phase", null, named("status", order.status)),
+    h("span.acts", { onclick: onUse }, orderButtons(order)),
   ];
   const owner = order ? `${order.session} · ${t("account")} ${order.account} · ` : "";
   return h(
@@ -42,15 +44,7 @@ function story({ order, cl_ord_ids, happenings }) {
 /** `id` is a number for an OrderID, or text for a ClOrdID of `session`. */
 export async function showLife(id, session) {
   const body = h("div.scroll", { tabindex: 0 }, h("p.empty", null, t("loading")));
-  const close = button("×", () => dialog.close(), { "aria-label": t("close") });
-  const dialog = h(
-    "dialog.life",
-    { "aria-label": t("life"), onclose: () => dialog.remove() },
-    h("h2", null, t("life"), close),
-    body,
-  );
-  document.body.append(dialog);
-  dialog.showModal();
+  const dialog = showDialog("life", t("life"), t("close"), body);
   // The exchange takes either kind of id, and one order's ClOrdID can be another's OrderID.
   const isIt = ({ order, cl_ord_ids }) =>
     typeof id === "number"
@@ -58,7 +52,7 @@ export async function showLife(id, session) {
       : `${order?.order_id}` !== id || cl_ord_ids.includes(id);
   try {
     const lives = await api("trace", null, { id, ...(session && { session }) });
-    put(body, lives.filter(isIt).reverse().map(story));
+    put(body, lives.filter(isIt).reverse().map((life) => story(life, () => dialog.close())));
   } catch (error) {
     put(body, h("p.outcome.refusal", null, failure(error)));
   }

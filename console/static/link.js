@@ -11,6 +11,9 @@ const MOST_LINES = 1000;
 /** The latest of each part of a frame. */
 export const known = { listing: [], quotes: new Map(), log: {} };
 
+/** Enough of a quote to write its prices. */
+export const listed = (symbol) => ({ kind: known.listing.find((row) => row[0] === symbol)?.[3] });
+
 let token = sessionStorage.getItem("token") ?? "";
 let socket, silence, retry, handlers;
 let retryMs = 250;
@@ -45,6 +48,8 @@ export function command(path, body = {}) {
 export function complain(error) {
   handlers.onError(error);
 }
+
+export const announce = (text) => handlers.onDone(text);
 
 /** The user has moved on from whatever failed. */
 export const withdrawComplaint = () => handlers.onError(null);

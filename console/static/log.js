@@ -20,6 +20,8 @@ const TYPES = {
   4: "SequenceReset",
   V: "MarketDataRequest",
   AE: "TradeCaptureReport",
+  Q: "DontKnowTrade",
+  B: "News",
 };
 const GIST = [
   "ExecType",
@@ -38,6 +40,8 @@ const GIST = [
   "HeartBtInt",
   "TestReqID",
   "PossDupFlag",
+  "DKReason",
+  "Headline",
 ];
 const ARROWS = { in: "→", out: "←", note: "•" };
 const ORDER_MESSAGES = ["D", "F", "G", "H", "8", "9"];

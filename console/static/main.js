@@ -1,5 +1,6 @@
 // The page: a header, the day's timeline, and the view that the address names.
 
+import { alertsView } from "./alerts.js";
 import { boardView } from "./board.js";
 import { clockControls } from "./clock.js";
 import { h, put } from "./dom.js";
@@ -7,6 +8,7 @@ import { pageHeader } from "./header.js";
 import { instrumentView } from "./instrument.js";
 import { known, start } from "./link.js";
 import { notices } from "./notices.js";
+import { exchangeView } from "./operator/exchange.js";
 import { sessionsView } from "./sessions.js";
 import { journalSlider } from "./slider.js";
 import { timeline, unfoldButton } from "./timeline.js";
@@ -16,6 +18,8 @@ const VIEWS = new Map([
   ["board", boardView],
   ["instrument", instrumentView],
   ["sessions", sessionsView],
+  ["exchange", exchangeView],
+  ["alerts", alertsView],
 ]);
 
 const header = pageHeader();
@@ -26,9 +30,9 @@ const main = h("main", { tabindex: -1 });
 let view, controls, shown;
 
 function route() {
-  const [name, written = ""] = location.hash.slice(2).split("/");
+  const [name, written = "", more] = location.hash.slice(2).split("/");
   try {
-    return VIEWS.has(name) ? [name, decodeURIComponent(written)] : ["board", ""];
+    return VIEWS.has(name) ? [name, decodeURIComponent(written), more] : ["board", ""];
   } catch {
     return [name, written];
   }
@@ -36,9 +40,9 @@ function route() {
 
 function openView() {
   if (!known.status) return;
-  const [name, argument] = route();
+  const [name, argument, more] = route();
   view?.close?.();
-  view = VIEWS.get(name)(argument);
+  view = VIEWS.get(name)(argument, more);
   put(main, view.node);
   header.showView(name, argument);
   view.update({ ...known, quotes: [] });
@@ -71,4 +75,4 @@ addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });
 });
 onState("connecting");
-start({ onFrame, onState, onError: notice.showError });
+start({ onFrame, onState, onError: notice.showError, onDone: notice.showDone });

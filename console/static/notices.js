@@ -35,6 +35,7 @@ export function notices() {
 
   function show(content, isMended) {
     hide();
+    toast.className = "toast";
     shown = { when: known.status && circumstances(), isMended };
     timer = setTimeout(hide, SHOWN_MS);
     put(toast, h("p", null, content), button("×", hide, { "aria-label": t("close") }));
@@ -48,7 +49,7 @@ export function notices() {
   function showProblem(line) {
     const { session, text, name } = line;
     const link = h("a", { href: "#/sessions/problems" }, t("see_log"));
-    const title = h("b", null, t("refused"), session && ` · ${session}`);
+    const title = h("b", null, t(line.type === "Q" ? "disputed" : "refused"), session && ` · ${session}`);
     const cause = text && failure({ message: text, kind: name });
     // A second logon is refused just because the first is there.
     const couldLogOn = !hasLoggedOn(line);
@@ -70,6 +71,11 @@ export function notices() {
   return {
     node: h("div.notices", null, banner, toast),
     showError,
+    showDone(text) {
+      show(`✓ ${text}`);
+      shown.when = null; // a control may itself change the phase
+      toast.classList.add("done");
+    },
     leaveView: () => (isInLog() ? hide() : showError(null)),
     showState(next) {
       if (next === state) return;
@@ -80,7 +86,7 @@ export function notices() {
       else put(banner, state === "lost" && h("p", null, t("lost")));
     },
     update({ problems }) {
-      if (shown && (shown.when !== circumstances() || shown.isMended?.())) hide();
+      if (shown && ((shown.when && shown.when !== circumstances()) || shown.isMended?.())) hide();
       if (!problems) return;
       if (problems.count > problemsSeen && !known.status.journal && !isInLog()) {
         showProblem(problems.latest);

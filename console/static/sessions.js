@@ -1,10 +1,11 @@
 // The FIX sessions: their state, the faults that can be injected, and the message log.
 
-import { button, field, h, keyedList, options, panel, put, table } from "./dom.js";
+import { button, field, h, keyedList, options, panel, put, table, write } from "./dom.js";
 import { failure } from "./failure.js";
 import { whole } from "./format.js";
 import { api, known } from "./link.js";
 import { messageLog } from "./log.js";
+import { controlButton } from "./operator/form.js";
 import { named, t } from "./words.js";
 
 const FAULTS = [
@@ -18,18 +19,32 @@ const FAULTS = [
   "silence",
 ];
 
-function sessionRow({ comp_id, version, role, logged_on, address, next_in, next_out }) {
+/** Its cells are rewritten in place, so that a heartbeat takes no button from under a finger. */
+function sessionRow({ comp_id, version, role }) {
+  const about = { comp_id, about: comp_id };
+  const names = [role === "trading" && "reject", "numbers", "logout"].filter(Boolean);
   return h(
     "tr",
     { "data-session": comp_id },
     h("th", { scope: "row" }, comp_id),
-    h(logged_on ? "td.on" : "td.off", null, logged_on ? `● ${t("logged_on")}` : `○ ${t("away")}`),
-    h("td.number", null, whole(next_in)),
-    h("td.number", null, whole(next_out)),
-    h("td", null, version),
-    h("td", null, named("role", role)),
-    h("td", null, address),
+    h("td"),
+    h("td.number"),
+    h("td.number"),
+    h("td.wide", null, version),
+    h("td.wide", null, named("role", role)),
+    h("td.wide"),
+    h("td.acts", null, names.map((name) => controlButton(name, () => about))),
   );
+}
+
+function paintSession(row, { logged_on, address, next_in, next_out }) {
+  const [, state, nextIn, nextOut, , , from, acts] = row.children;
+  state.className = logged_on ? "on" : "off";
+  write(state, logged_on ? `● ${t("logged_on")}` : `○ ${t("away")}`);
+  write(nextIn, whole(next_in));
+  write(nextOut, whole(next_out));
+  write(from, address ?? "");
+  if (acts.lastChild) acts.lastChild.disabled = !logged_on;
 }
 
 function faultPanel({ sessions }) {
@@ -75,17 +90,19 @@ function faultPanel({ sessions }) {
 
 export function sessionsView(argument) {
   const rows = h("tbody");
-  const showRows = keyedList(rows, (session) => JSON.stringify(session), sessionRow);
+  const showRows = keyedList(rows, (session) => session.comp_id, sessionRow);
   const numbers = [`>${t("next_in")}`, `>${t("next_out")}`];
-  const heads = [t("session"), t("status"), ...numbers, t("version"), t("role"), t("address")];
+  const heads = [t("session"), t("status"), ...numbers, t("version"), t("role"), t("address"), " "];
   const list = panel("list", t("sessions"), h("div.scroll", { tabindex: 0 }, table(heads, rows)));
+  list.firstChild.append(controlButton("add_session", () => ({})) ?? "");
   const log = messageLog({ problems: argument === "problems" });
   const faults = known.status.journal ? null : faultPanel(known.status);
   const top = h("div.top", null, list, faults?.node);
   return {
     node: h("div.page", null, h("div.sessions", null, top, log.node)),
     update(frame) {
-      showRows(known.status.sessions);
+      const shown = showRows(known.status.sessions);
+      for (const each of known.status.sessions) paintSession(shown.get(each.comp_id), each);
       faults?.update();
       log.update(frame);
     },

@@ -1,19 +1,18 @@
-// The order ticket, for playing the counterparty, and the orders sent from it.
+// The order ticket, for playing the counterparty.
 
-import { button, field, h, keyedList, options, panel, put, table, write } from "./dom.js";
+import { field, h, options, panel, put, write } from "./dom.js";
 import { failure } from "./failure.js";
-import { readPrice, readWhole, tickAt, whole } from "./format.js";
-import { showLife } from "./life.js";
-import { api, known } from "./link.js";
-import { named, t } from "./words.js";
+import { isInPoints, readPrice, readWhole, tickAt, tidy, whole } from "./format.js";
+import { api, known, listed } from "./link.js";
+import { inUnits, named, t } from "./words.js";
 
 /** The up and down arrows move a box's number by `stepAt(number)`. */
 function steppingBox(name, read, stepAt) {
   const box = h("input", { name, inputmode: "decimal", autocomplete: "off" });
   box.addEventListener("keydown", (event) => {
     const number = read(box.value) || 0;
-    if (event.key === "ArrowUp") box.value = number + stepAt(number);
-    else if (event.key === "ArrowDown") box.value = Math.max(number - stepAt(number - 1), 0);
+    if (event.key === "ArrowUp") box.value = tidy(number + stepAt(number));
+    else if (event.key === "ArrowDown") box.value = tidy(Math.max(number - stepAt(number - 0.001), 0));
     else return;
     event.preventDefault();
     box.dispatchEvent(new Event("input", { bubbles: true }));
@@ -21,7 +20,8 @@ function steppingBox(name, read, stepAt) {
   return box;
 }
 
-export function orderTicket(symbol) {
+export function orderTicket(symbol, orders) {
+  const unit = isInPoints(listed(symbol)) ? "points" : "dong";
   const side = (value) =>
     h(`label.${value}`, null, h("input", { type: "radio", name: "side", value }), t(value));
   const type = h("select", { name: "type" });
@@ -34,7 +34,7 @@ export function orderTicket(symbol) {
     "form",
     { onsubmit, oninput: edited },
     h("div.sides", { role: "radiogroup", "aria-label": t("side") }, side("buy"), side("sell")),
-    field(t("price_in_dong"), price),
+    field(t(`price_in_${unit}`), price),
     field(t("quantity"), quantity),
     field(t("order_type"), type),
     field(t("account"), account),
@@ -49,7 +49,7 @@ export function orderTicket(symbol) {
     price.disabled = type.value !== "LO";
     send.className = `send ${chosen}`;
     const dong = price.disabled ? NaN : inDong(price.value);
-    const terms = Number.isNaN(dong) ? "" : ` · ${t("dong", whole(dong))}`;
+    const terms = Number.isNaN(dong) ? "" : ` · ${inUnits(dong, listed(symbol))}`;
     write(send, `${t(chosen)} ${symbol}${terms}`);
   }
 
@@ -89,35 +89,15 @@ export function orderTicket(symbol) {
       price: type.value === "LO" ? inDong(price.value) : null,
       account: account.value.trim(),
     };
-    if (Number.isNaN(order.price)) report(t("bad_price"), true);
+    if (Number.isNaN(order.price)) report(t(`bad_${unit}`), true);
     else if (Number.isNaN(order.quantity)) report(t("bad_quantity"), true);
     else request("orders", order);
   }
 
-  function orderRow(order) {
-    const cancel = () => request(`orders/${order.order_id}/cancel`, {});
-    const life = () => showLife(order.order_id);
-    return h(
-      "tr",
-      null,
-      h("td", null, button(`#${order.order_id}`, life, { class: "link", title: t("life") })),
-      h(`td.${order.side}`, null, t(order.side)),
-      h("td.number", null, whole(order.price) || order.type),
-      h("td.number", null, `${whole(order.filled)}/${whole(order.quantity)}`),
-      h("td", null, order.leaves ? button(t("cancel"), cancel) : named("status", order.status)),
-    );
-  }
-
-  const rows = h("tbody");
-  const noOrders = h("p.empty", null, t("no_orders"));
-  const showRows = keyedList(rows, (order) => JSON.stringify(order), orderRow);
-  const heads = [t("order"), t("side"), `>${t("price_in_dong")}`, `>${t("filled")}`, t("status")];
-  const title = h("h3", null, t("ticket_orders"));
-  const orders = h("div.scroll.orders", null, title, table(heads, rows), noOrders);
   let types, when;
 
   return {
-    node: panel("ticket", [t("ticket"), t("in_dong")], form, orders),
+    node: panel("ticket", [t("ticket"), t(`in_${unit}`)], form, orders),
     show(quote) {
       const now = `${quote.phase} ${known.status.time.slice(0, 10)}`;
       if (when !== now) forgetOutcome();
@@ -135,12 +115,11 @@ export function orderTicket(symbol) {
       refresh();
     },
     showOrders(list) {
-      showRows(list);
-      noOrders.hidden = list.length > 0;
       const latest = list.find((order) => order.order_id === confirmed?.order_id);
       // A frame can be older than the answer to a request, and what is left never grows.
       if (latest && latest.leaves < confirmed.leaves) confirm(latest);
     },
+    cancel: (order) => request(`orders/${order.order_id}/cancel`, {}),
     takeLevel(taker, dong) {
       form.elements.side.value = taker;
       price.value = dong;

@@ -3,7 +3,7 @@
 import { button, h, put, write } from "./dom.js";
 import { amount, clockFace, price, seconds } from "./format.js";
 import { known } from "./link.js";
-import { named, t } from "./words.js";
+import { marketName, named, t } from "./words.js";
 
 export const phaseLabel = (phase) =>
   h(`span.phase.${phaseKind(phase)}`, null, named("phase", phase));
@@ -70,7 +70,7 @@ export function timeline() {
       return h(
         "div.market",
         { "data-market": name },
-        h("b", { title: rulebook }, name),
+        h("b", { title: rulebook }, marketName(name)),
         phaseLabel(phase),
         h("div.totals", null, cells),
         h("div.track", null, trades_today ? [parts, h("i.needle")] : h("em", null, t("holiday"))),
