@@ -2,17 +2,10 @@
 
 import pytest
 
+from support.pages import MARKUP, press, row
+
 expect = pytest.importorskip("playwright.sync_api").expect
 
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def row(page, symbol):
-    return page.locator(f'.row[data-symbol="{symbol}"]')
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def fill_ticket(page, side, price, quantity):
@@ -39,7 +32,7 @@ def test_a_fix_order_shows_on_the_board_and_is_traded_from_the_ticket(exchange, 
     page.keyboard.type("400\n")
     expect(page.locator(".ticket .outcome")).to_contain_text("400 of 400 traded")
     assert client.read()[0].has("150=F|31=25050|32=400")
-    trade = ["09:15:00", "25.05", "▲ 0.05", "400", "Sell"]
+    trade = ["09:15:00", "25.05", "▲ 0.05", "400", "Sell", "CorrectBust"]
     expect(page.locator(".trades td")).to_have_text(trade)
     page.reload()
     expect(page.locator(".trades td")).to_have_text(trade)
@@ -47,12 +40,12 @@ def test_a_fix_order_shows_on_the_board_and_is_traded_from_the_ticket(exchange, 
 
     fill_ticket(page, "Sell", "26.8", "100")
     expect(page.locator(".ticket .outcome")).to_contain_text("PRICE_ABOVE_CEILING: 26800")
-    expect(page.locator(".orders tbody tr").first).to_contain_text("26,800")
+    expect(page.locator(".orders tr", has_text="26,800")).to_contain_text("Refused")
     units = ["Prices in thousands of dong"] * 2 + ["Prices in dong", "Prices in thousands of dong"]
     expect(page.locator(".panel > h2 small")).to_have_text(units)
     fill_ticket(page, "Sell", "26.000", "1,000")
     expect(page.locator(".ladder .asks .level")).to_have_text(["30026.75", "1,00026.00"])
-    press(page, "Cancel")
+    page.get_by_role("row").filter(has_text="26,000").get_by_role("button", name="Cancel").click()
     expect(page.locator(".ladder .asks .level")).to_have_count(1)
     press(page, "Halt")
     expect(page.locator(".summary .phase")).to_have_text("Halted")
@@ -256,7 +249,7 @@ def test_an_order_can_be_sent_with_the_keyboard_alone(exchange, open_page):
     expect(page.get_by_role("link", name="HPG")).to_be_focused()
     keys.press("Enter")
     expect(page.get_by_label("Price (dong)")).to_have_value("25000")
-    for key in ("Tab", "Tab", "ArrowRight", "Tab", "ArrowUp", "Tab", "ArrowUp", "Enter"):
+    for key in (*["Tab"] * 6, "ArrowRight", "Tab", "ArrowUp", "Tab", "ArrowUp", "Enter"):
         keys.press(key)
     expect(page.locator(".ticket .outcome")).to_contain_text("Open")
     assert api.get("/api/books/HPG")["asks"] == [[25050, 200]]

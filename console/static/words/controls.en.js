@@ -129,7 +129,7 @@ export default {
   "action.coming": "Coming",
   "action_type.cash_dividend": "Cash dividend",
   "action_type.stock_dividend": "Stock dividend",
-  "action_type.bonus": "Bonus issue",
+  "action_type.convertible": "Convertible bonds",
   "action_type.rights": "Rights issue",
   "action_type.split": "Split",
   "action_type.transfer": "Transfer",

@@ -128,7 +128,7 @@ export default {
   "action.coming": "Sắp tới",
   "action_type.cash_dividend": "Cổ tức tiền mặt",
   "action_type.stock_dividend": "Cổ tức cổ phiếu",
-  "action_type.bonus": "Cổ phiếu thưởng",
+  "action_type.convertible": "Trái phiếu chuyển đổi",
   "action_type.rights": "Quyền mua",
   "action_type.split": "Tách, gộp cổ phiếu",
   "action_type.transfer": "Chuyển sàn",
