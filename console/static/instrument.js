@@ -6,7 +6,7 @@ import { intradayChart } from "./chart.js";
 import { h, put } from "./dom.js";
 import { change, dayOf, isInPoints, percent, price, tone, whole } from "./format.js";
 import { depthLadder } from "./ladder.js";
-import { known, listed, watch } from "./link.js";
+import { api, known, listed, watch } from "./link.js";
 import { actionList, dealList } from "./operator/affairs.js";
 import { controlButton, switchButton } from "./operator/form.js";
 import { orderList } from "./orders.js";
@@ -48,13 +48,14 @@ function facts(quote) {
 /** `screen` is "wide" or "narrow". */
 function toolbar(symbol, screen) {
   if (known.status.journal) return null;
-  const subject = () => ({ symbol, about: symbol, quote: known.instrument, values: starting() });
-  const starting = () => {
-    const { reference, foreign_room, last } = known.instrument;
-    return { reference, foreign_room, price: last ?? reference };
-  };
+  const bare = () => ({ symbol, about: symbol });
+  async function subject() {
+    const quote = await api(`instruments/${encodeURIComponent(symbol)}`);
+    const values = { foreign_room: quote.foreign_room, price: quote.last ?? quote.reference };
+    return { ...bare(), quote, values };
+  }
   const action = () => (known.instrument.phase === "halted" ? "resume" : "halt");
-  const halt = switchButton(action, subject);
+  const halt = switchButton(action, bare);
   const names = ["lay", "propose", "override", !isInPoints(listed(symbol)) && "room"];
   const buttons = names.filter(Boolean).map((name) => controlButton(name, subject));
   return {

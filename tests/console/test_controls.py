@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from support.deals import propose_to_operator
 from support.pages import MARKUP, press
+from support.requests import proposal
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -71,7 +71,7 @@ def test_an_instruments_book_limits_room_and_deals_are_set_from_its_page(exchang
     press(deals, "Withdraw")
     expect(deals.locator(".tag")).to_have_text(["Withdrawn"])
     for name, outcome in [("Accept", "Executed"), ("Decline", "Declined")]:
-        propose_to_operator(client, name)
+        client.send("AE", proposal(name, to="OPERATOR"))
         press(deals, name)
         expect(deals.locator(".tag").first).to_have_text(outcome)
 

@@ -26,6 +26,7 @@ function negotiators() {
 /** `read` gives NaN, alone or within a list, for what it cannot read, and `hint` then says why. */
 export const FIELDS = {
   text: { make: box() },
+  hours: { make: box({ placeholder: "08:00-16:00" }) },
   password: { make: box({ type: "password", autocomplete: "new-password" }) },
   flag: { make: box({ type: "checkbox" }) },
   whole: { make: box({ inputmode: "numeric" }), read: readWhole, hint: () => t("bad_whole") },
@@ -35,7 +36,7 @@ export const FIELDS = {
     hint: () => t("bad_decimal"),
   },
   tags: {
-    make: box(),
+    make: box({ placeholder: "5001, 9001" }),
     read: (text) => text.split(/[\s,;]+/).map(readWhole),
     hint: () => t("bad_tags"),
   },

@@ -45,6 +45,7 @@ function send(name, subject, values) {
 const tell = (name, { about }) => announce([t(`did.${name}`), about].filter(Boolean).join(": "));
 
 function showForm(name, subject) {
+  if (document.querySelector("dialog.control[open]")) return; // a double click
   const control = CONTROLS[name];
   const starts = { ...control.values, ...subject.values };
   const fields = Object.entries(control.fields).map(([key, kind]) =>
@@ -73,7 +74,8 @@ function showForm(name, subject) {
     }
     const result = h("code", null, answer[control.shows]);
     write(back, t("close"));
-    put(form, h("p.outcome.done", { role: "status" }, t(`did.${name}`), result), h("div.choices", null, back));
+    const done = h("p.outcome.done", { role: "status" }, t(`did.${name}`), result);
+    put(form, done, h("div.choices", null, back));
     // It may have been closed during the wait, and this answer is given only once.
     if (!dialog.open) showDialog("control", t(`do.${name}`), t("close"), form);
     back.focus();

@@ -25,7 +25,7 @@ export const CONTROLS = {
       member: "text",
       password: "password",
       rate_limit: "whole",
-      logon_hours: "text",
+      logon_hours: "hours",
       custom_tags: "tags",
       reset_on_logon: "flag",
       reset_daily: "flag",

@@ -92,7 +92,7 @@ export default {
   "field.member": "Member (three digits)",
   "field.password": "Password",
   "field.rate_limit": "Messages a second",
-  "field.logon_hours": "Logon hours (08:00-16:00)",
+  "field.logon_hours": "Logon hours",
   "field.custom_tags": "Custom tags",
   "field.reset_on_logon": "Reset numbers at logon",
   "field.reset_daily": "Reset numbers daily",
