@@ -10,8 +10,9 @@ from ..server.controls.actions import describe_actions
 from ..server.controls.answers import (
     CONSOLE_SESSION,
     OrderAnswer,
-    describe_instrument,
+    describe_indices,
     describe_order,
+    describe_with_basis,
 )
 from ..server.controls.deals import describe_deals
 from . import quotes
@@ -35,6 +36,7 @@ class Watch(Moment, frozen=True):
     bots: bool = False  # their orders in it too
     order_ids: Annotated[tuple[int, ...], Meta(max_length=100)] = ()  # in place of its live orders
     affairs: bool = False  # deals and corporate actions: of `symbol`, or else all
+    indices: bool = False
     messages: Filter | None = None
 
 
@@ -63,6 +65,8 @@ class Frames:
         if (security := exchange.securities.get(watch.symbol or "")) is not None:
             parts |= self._instrument(view, security, has_history=has_history)
             parts["others"] = _other_orders(view, security, watch)
+        if watch.indices:
+            parts["indices"] = describe_indices(exchange)
         if watch.affairs:
             parts |= self._affairs(view, watch.symbol)
 
@@ -83,7 +87,7 @@ class Frames:
         symbol = security.symbol
         parts: Frame = {
             "instrument": {
-                **describe_instrument(security),
+                **describe_with_basis(view.exchange, security),
                 **quotes.describe_terms(security),
                 **quotes.describe_book(security, _LADDER_LEVELS),
                 **quotes.describe_other_books(security, _BOARD_LEVELS),
@@ -110,7 +114,10 @@ class Frames:
     def _changed_rows(self, view: ExchangeView, watch: Watch) -> list[Frame]:
         securities, before = view.exchange.securities, self._rows
         self._rows = {
-            symbol: {**describe_instrument(each), **quotes.describe_book(each, _BOARD_LEVELS)}
+            symbol: {
+                **describe_with_basis(view.exchange, each),
+                **quotes.describe_book(each, _BOARD_LEVELS),
+            }
             for symbol in watch.symbols
             if (each := securities.get(symbol)) is not None
         }

@@ -122,14 +122,13 @@ export function boardView() {
 
   return {
     node,
-    update({ listing, indices: moved, quotes = [] }) {
+    update({ listing, quotes = [] }) {
       indices.update();
       if (listing) {
         drawTabs();
         list();
       }
       quotes.forEach(grid.show);
-      if (moved && columns === FUTURES_COLUMNS) grid.repaint();
     },
     close() {
       removeEventListener("keydown", shortcut);

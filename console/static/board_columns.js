@@ -1,7 +1,6 @@
 // The columns of the price board, in the order in which brokers draw them.
 
-import { amount, change, percent, price, tidy, tone } from "./format.js";
-import { known } from "./link.js";
+import { amount, change, percent, price, tone } from "./format.js";
 import { t } from "./words.js";
 
 /** In an auction the price that would be struck now stands in for the last one. */
@@ -85,12 +84,6 @@ export const COLUMNS = [
   },
 ];
 
-/** A future's last price less its index. */
-export function basis(quote) {
-  const index = known.indices?.find(({ name }) => name === quote.underlying);
-  return index && quote.last != null ? tidy(quote.last - index.value) : null;
-}
-
 export const signed = (points) =>
   points == null ? "" : `${points > 0 ? "+" : ""}${points.toFixed(2)}`;
 
@@ -102,7 +95,7 @@ export const FUTURES_COLUMNS = [
     name: "basis",
     label: t("basis"),
     brief: t("basis"),
-    show: (quote) => [signed(basis(quote)), ["down", "", "up"][Math.sign(basis(quote)) + 1]],
+    show: (quote) => [signed(quote.basis), ["down", "", "up"][Math.sign(quote.basis) + 1]],
   },
   {
     name: "interest",

@@ -112,7 +112,7 @@ export function boardGrid(columns, onSort) {
       row.querySelector("a").tabIndex = from + index === top ? 0 : -1;
       if (!painted.has(row) && known.quotes.has(symbol)) show(known.quotes.get(symbol));
     });
-    watch({ symbols: [...rows.keys()] });
+    watch({ symbols: [...rows.keys()], indices: true });
   }
 
   function show(quote) {
@@ -151,7 +151,5 @@ export function boardGrid(columns, onSort) {
     layOut();
   }
 
-  const repaint = () => [...rows.keys()].map((s) => known.quotes.get(s)).filter(Boolean).forEach(show);
-
-  return { node, list, show, repaint, focusRow, close: () => resized.disconnect() };
+  return { node, list, show, focusRow, close: () => resized.disconnect() };
 }

@@ -1,7 +1,7 @@
 // One instrument: its prices, book, chart and trades, the ticket, and the operator's controls.
 
 import { illustrative } from "./board.js";
-import { basis, signed } from "./board_columns.js";
+import { signed } from "./board_columns.js";
 import { intradayChart } from "./chart.js";
 import { h, put } from "./dom.js";
 import { change, dayOf, isInPoints, percent, price, tone, whole } from "./format.js";
@@ -29,8 +29,8 @@ function facts(quote) {
       ? [
           isInPoints(quote)
             ? [
-                fact("index", quote.underlying),
-                fact("basis", signed(basis(quote))),
+                fact("index", `${quote.underlying} ${price(quote.index_value, { kind: "index" })}`),
+                fact("basis", signed(quote.basis)),
                 fact("open_interest", whole(quote.open_interest)),
               ]
             : [
@@ -117,7 +117,7 @@ export function instrumentView(wanted, orderIds = "") {
     [missing.hidden, content.hidden] = [isListed, !isListed];
     const quote = known.instrument;
     if (quote?.symbol !== symbol) return;
-    if (frame.instrument || frame.indices) [head, ladder, tools].forEach((part) => part?.show(quote));
+    if (frame.instrument) [head, ladder, tools].forEach((part) => part?.show(quote));
     ticket?.show(quote);
     ticket?.showOrders(known.orders);
     orders.update();

@@ -1,10 +1,10 @@
-"""The operator's controls, the rules in force and the alerts, in a real Chromium."""
+"""The operator's controls, the rules in force, futures and alerts, in a real Chromium."""
 
 from pathlib import Path
 
 import pytest
 
-from support.pages import MARKUP, press
+from support.pages import MARKUP, press, row
 from support.requests import proposal
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -124,6 +124,43 @@ def test_a_vietnamese_phone_sees_the_rules_and_runs_the_whole_exchange(exchange,
     expect(page.locator("#time")).to_have_text("09:30:00")
 
 
+def test_an_index_heads_the_board_and_its_future_is_in_points(exchange, open_page):
+    instruments = (
+        "symbol,market,reference,shares,kind,underlying,maturity\n"
+        "HPG,HOSE,25000,1000000,,,\nVN30F2701,DERIVATIVES,1921.7,,future,VN30,2027-01-21\n"
+    )
+    index = '[[indices]]\nname = "VN30"\nsymbols = ["HPG"]\nbase = 1900'
+    api = exchange(instruments=instruments, more=index)
+    for side in ("buy", "sell"):
+        api.order(side, 100, "HPG", 25250)
+    page = open_page(api.port)
+    expect(page.locator(".index")).to_have_text("VN301,919.00▲ 19.00 (+1.00%)")
+    page.locator(".index").press("Enter")
+    expect(page.get_by_role("img", name="last 1,919.00")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(row(page, "HPG").locator(".last")).to_have_text("25.25")
+
+    page.get_by_role("link", name="VN30F2701").click()
+    price = page.get_by_label("Price (points)")
+    expect(price).to_have_value("1921.7")
+    for key in ("ArrowUp", "ArrowUp", "ArrowDown"):
+        price.press(key)
+    expect(page.locator(".send")).to_have_text("Buy VN30F2701 · 1,921.8 points")
+    price.press("Enter")
+    expect(page.locator(".ladder .bids button")).to_have_text("1,921.8")
+    price.fill("1921.75")
+    price.press("Enter")
+    expect(page.locator(".ticket .outcome")).to_contain_text("too many decimals")
+    api.order("sell", 1, "VN30F2701", 1921.8)
+    use(page, page.locator(".trades"), "Correct", {"Price (points)": "1921,5"})
+    expect(page.locator(".trades td").nth(1)).to_have_text("1,921.5")
+    page.get_by_role("link", name="Price board").click()
+    press(page, "Derivatives")
+    expect(page.locator(".rows :is(.last, .basis, .interest)")).to_have_text(
+        ["1,921.5", "+2.50", "1"]
+    )
+
+
 def test_a_journal_has_no_controls_and_an_alert_leads_to_its_orders(exchange, viewer, open_page):
     pytest.importorskip("duckdb")
     live = exchange()
@@ -133,7 +170,11 @@ def test_a_journal_has_no_controls_and_an_alert_leads_to_its_orders(exchange, vi
     live.post("/api/clock", {"to": "11:00"})
     live.stop()
     page = open_page(viewer(live.data).http_port, "instrument/HPG")
-    for link, text in [("Instrument", "BROKER1"), ("FIX sessions", "BROKER2"), ("Exchange", "hose")]:
+    for link, text in [
+        ("Instrument", "BROKER1"),
+        ("FIX sessions", "BROKER2"),
+        ("Exchange", "hose"),
+    ]:
         page.get_by_role("link", name=link).click()
         expect(page.locator("main")).to_contain_text(text)
         expect(page.locator(".acts button, h2 button, .tools")).to_have_count(0)

@@ -7,7 +7,6 @@ from support.pages import MARKUP, press, row
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
-
 def fill_ticket(page, side, price, quantity):
     page.get_by_role("radio", name=side).check()
     page.get_by_label("Price (dong)").fill(price)
