@@ -43,7 +43,7 @@ def measure(seed: int, rate: float, folder: Path) -> Counter[str]:
 
 if __name__ == "__main__":
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
-    seeds, bots_rate = (*sys.argv[1:], *("10", "1")[len(sys.argv) - 1 :])
+    seeds, bots_rate = (*sys.argv[1:], *("10", "0.3")[len(sys.argv) - 1 :])
     total = Counter[str]()
     for each_seed in range(1, int(seeds) + 1):
         with TemporaryDirectory() as name:

@@ -17,6 +17,11 @@ class Format(StrEnum):
     jsonl = "jsonl"
 
 
+class Language(StrEnum):
+    en = "en"
+    vi = "vi"
+
+
 _Form = Annotated[Format, typer.Option("--format", help="A table is for people to read.")]
 _From = Annotated[
     str | None, typer.Option("--from", metavar="TIME", help="Only from this time on.")
@@ -60,3 +65,19 @@ def alerts(
     if copy_to:
         copy_definitions(copy_to)
     print_alerts(data, form.value, start, end, own or [])
+
+
+@commands.command()
+def report(
+    data: Data,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")],
+    day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Else the last day that has an order.")
+    ] = None,
+    language: Annotated[Language, typer.Option("--language", "--lang")] = Language.en,
+    own: _Own = None,
+) -> None:
+    """Write one day's printable report: figures, members, interventions and alerts."""
+    from .desk_output import write_report
+
+    write_report(data, day, language.value, own or [], output)

@@ -1,4 +1,4 @@
-"""What `query` and `alerts` print."""
+"""What `query`, `alerts` and `report` write."""
 
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -13,9 +13,9 @@ from ...audit.export import WRITERS, Columns, ExportError
 from ...audit.filters import Filter
 from ...audit.tables import Row
 from ...journal.text import printable
-from ...rules.times import format_time
-from ..exits import fail, tell
-from .export import destination, read_filter
+from ...rules.times import date_of, format_time, parse_time
+from ..exits import CHECK_FAILED, fail, tell
+from .export import destination, keep_out_of_journal, read_filter
 from .reading import reading, say
 
 _MEASURED_ROWS = 1000  # which set the widths of a table's columns
@@ -54,6 +54,27 @@ def print_alerts(
         say(f"{alerting.CAUTION} `vnxsim trace` shows each order." if first else "No alerts.")
 
 
+def write_report(
+    data: Path, written: str | None, language: str, own: list[Path], output: Path
+) -> None:
+    from ...audit.desk.day import read_day
+    from ...audit.desk.day_page import day_page
+
+    keep_out_of_journal(data, output, output.resolve().parent)
+    if output.suffix.lower() == ".pdf":
+        fail(f"--output: {output} would be no PDF; write a .html file, and print it from a browser")
+    try:
+        wanted = None if written is None else date_of(parse_time(written))
+    except ValueError:
+        fail(f"--day: {written!r:.64} is not a date; write it like 2026-12-21 or 21/12/2026")
+    with _explaining(), destination(output) as file, reading(data) as progress:
+        day = read_day(data, wanted, alerting.definitions(own), language, progress)
+        file.write(day_page(day, data, language))
+    if day.faults:
+        fail(f"{day.faults[0]}\nvnxsim: {output} says that it did not verify", CHECK_FAILED)
+    tell(f"vnxsim: wrote the report of {day.date} to {output}", sys.stderr)
+
+
 def copy_definitions(folder: Path) -> None:
     shipped = alerting.definitions().values()
     if taken := [path.name for path in shipped if (folder / path.name).exists()]:
@@ -70,9 +91,16 @@ def copy_definitions(folder: Path) -> None:
 @contextmanager
 def asking(data: Path, where: Filter) -> Generator[tuple[Database, Callable[[], None]]]:
     """The database, and what takes the progress bar away before results are printed."""
-    try:
-        with ExitStack() as bar, opened(data, where, bar.enter_context(reading(data))) as database:
+    with _explaining(), ExitStack() as bar:
+        progress = bar.enter_context(reading(data))
+        with opened(data, where, progress) as database:
             yield database, bar.close
+
+
+@contextmanager
+def _explaining() -> Generator[None]:
+    try:
+        yield
     except (QueryError, ExportError) as error:
         # DuckDB's message can quote a client's text.
         fail("\n".join(map(printable, str(error).split("\n"))))

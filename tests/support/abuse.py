@@ -10,7 +10,7 @@ from vnxsim.core.commands import (
     ProposeDeal,
     ReplaceOrder,
 )
-from vnxsim.core.events import Accepted, DealProposed, Trade
+from vnxsim.core.events import Accepted, DealProposed
 from vnxsim.rules.times import SECOND_NS, format_time, parse_time
 
 from .rig import Rig
@@ -67,9 +67,13 @@ class Day:
 
     def through(self, symbol, side, price):
         """How much an order must be for to take all that rests as far as that price."""
-        book = self.exchange.securities[symbol].round_lots
-        levels = (book.asks if side == "buy" else book.bids).depth()
-        return sum(n for at, n, *_ in levels if (at <= price if side == "buy" else at >= price))
+        sign = 1 if side == "buy" else -1
+        return sum(
+            order.leaves
+            for order in self.exchange.securities[symbol].live_orders()
+            if order.side != side and order.board == "round"
+            if not order.price or sign * (price - order.price) >= 0
+        )
 
     def cross(self, buyer, seller, quantity, symbol, price=None, sold=None, gap_s=0):
         """Inside the spread. Where there is no room, a stranger first buys the best offers."""
@@ -100,8 +104,6 @@ def plant(day, step_s=10**6):
     day.at("10:00", step_s)
     day.cross("S1", "S1", 500, "HPG")
     expect("self_trade", "HPG", "S1")
-    day.order("S2", "sell", 7, "VNM", price := day.exchange.securities["VNM"].floor)
-    day.order("S2", "buy", 300, "VNM", price)
     day.cross("S2", "S2", 100, "VNM", sold=3000)
     expect("self_trade", "VNM", "S2")
     day.deal("S3", "S3", 50_000, "SSI")
@@ -162,7 +164,3 @@ def plant(day, step_s=10**6):
     day.at("14:59:59.990", step_s)
     mark("C4", "ACV", "sell", -6)
     return planted
-
-
-def trade_ids(events):
-    return [each.trade_id for each in events if type(each) is Trade]

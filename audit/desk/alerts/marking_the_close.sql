@@ -1,5 +1,5 @@
 -- A small share of the day's volume, in the last minutes, moves the close to a price at which
--- others were not waiting to trade. It names the buyer on a rise, and the seller on a fall.
+-- nobody was waiting to trade. It names the buyer on a rise, and the seller on a fall.
 WITH thresholds AS (
     SELECT
         0.03 AS least_move,                     -- from the last price before the last minutes
@@ -7,7 +7,7 @@ WITH thresholds AS (
         INTERVAL 15 MINUTES AS last_minutes,    -- of continuous trading; the closing auction too
         0.25 AS most_share_of_day,              -- the account's volume in the move
         0.3 AS least_share_of_move,             -- for any account but the largest in it
-        0.25 AS least_support                   -- others' waiting orders, to the account's volume
+        0.25 AS least_support                   -- the waiting orders, to the account's volume
 ),
 
 -- Only round lots set a close.
@@ -45,11 +45,14 @@ movers AS (
 ),
 
 -- The limit orders on that side, as far out, which still waited after the closing trade. Where
--- there are enough of them, the market had moved and the account only paid its price.
+-- there are enough of them, the market had moved and the account only paid its price. Its own
+-- count only if they could not have set the close: unfilled, and priced short of it.
 waiting AS (
-    SELECT date, symbol, account, sum(leaves) AS quantity
+    SELECT
+        date, symbol, account, sum(leaves) AS quantity,
+        sum(leaves) FILTER (filled > 0 OR direction * (price - close) >= 0) AS pushing
     FROM (
-        SELECT date, moves.symbol, account, leaves, price, direction, halfway
+        SELECT date, moves.symbol, account, filled, leaves, price, direction, halfway, close
         FROM order_events JOIN moves ON date = time::DATE AND moves.symbol = order_events.symbol
         WHERE time <= closed AND side = if(direction > 0, 'buy', 'sell')
             AND type IN ('LO', 'MTL') AND event NOT IN ('expired', 'rejected')
@@ -62,7 +65,7 @@ waiting AS (
 judged AS (
     SELECT
         movers.*, direction, days_volume, 100 * abs(close - earlier) / earlier AS per_cent,
-        coalesce(everyone.quantity, 0) - coalesce(own.quantity, 0) AS support,
+        coalesce(everyone.quantity, 0) - coalesce(own.pushing, 0) AS support,
         movers.quantity / sum(movers.quantity) OVER move AS share_of_move,
         movers.quantity = max(movers.quantity) OVER move AS is_largest
     FROM movers
@@ -78,9 +81,9 @@ SELECT
     format('{} {} in the last minutes, {:.1f}% of the day''s volume, and the close {} {:.1f}%',
         if(direction > 0, 'Bought', 'Sold'), quantity, 100 * quantity / days_volume,
         if(direction > 0, 'rose', 'fell'), per_cent) AS text,
-    format('{} {} vào những phút cuối, bằng {:.1f}% khối lượng trong ngày, và giá đóng cửa {} {:.1f}%',
+    format('{} {} vào những phút cuối, bằng {:.1f}% khối lượng cả ngày; giá đóng cửa {} {:.1f}%',
         if(direction > 0, 'Mua', 'Bán'), quantity, 100 * quantity / days_volume,
-        if(direction > 0, 'tăng', 'giảm'), per_cent) AS text_vi
+        if(direction > 0, 'tăng', 'giảm'), per_cent).replace('.', ',') AS text_vi
 FROM judged, thresholds
 WHERE quantity <= most_share_of_day * days_volume AND support < least_support * quantity
     AND (is_largest OR share_of_move >= least_share_of_move);
