@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test check bench clean
+.PHONY: run test jspurefix check bench clean
 
 run: $(VENV)/.run
 	@$(BIN)/vnxsim serve $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n auto $(ARGS)
+
+# The second FIX engine, which needs Node. Without it, its tests skip.
+jspurefix:
+	cd examples/jspurefix && npm install --no-audit --no-fund --loglevel=error
 
 check: $(VENV)/.check
 	$(BIN)/ruff check .
@@ -20,7 +24,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) build *.egg-info examples/jspurefix/node_modules
 
 $(VENV)/.run: pyproject.toml constraints.txt
 	@echo "Installing vnxsim into $(VENV)."

@@ -4,7 +4,7 @@ import pytest
 import structlog
 
 from support.files import write_config
-from support.process import Process
+from support.process import Process, openssl
 from support.rig import Rig
 
 pytest_plugins = ["support.served"]
@@ -36,6 +36,16 @@ def rig(tmp_path):
     yield make
     for each in made:
         each.close()
+
+
+@pytest.fixture
+def certificate(tmp_path):
+    openssl(
+        tmp_path,
+        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout server.key "
+        "-out server.pem -subj /CN=localhost -addext subjectAltName=DNS:localhost",
+    )
+    return tmp_path / "server.pem"
 
 
 @pytest.fixture

@@ -254,6 +254,7 @@ async def reconnect(exam: Examiner) -> str:
     _check_no_repeats(exam, reader.start)
     recovered = missed is not None and any(map(recovers, exam.transcript.items[reader.start :]))
     if must_recover and not recovered:
+        _check_first_logon_was_taken(exam, reader.start)
         raise FailedError(
             f"order {order.order_id} traded while the client was away, and it never fetched the "
             "report; keep the sequence numbers and ask for a resend, or ask for the order's status"
@@ -264,6 +265,16 @@ async def reconnect(exam: Examiner) -> str:
     if missed is None:
         return f"{finding}; nothing traded while it was away, so it had no fill to fetch"
     return finding if recovered else finding + excused
+
+
+def _check_first_logon_was_taken(exam: Examiner, start: int) -> None:
+    """Where it was not, that is the likelier cause of a missed fill."""
+    since = exam.transcript.items[start:]
+    if refusal := next(filter(None, (exchange(item, msg.LOGOUT) for item in since)), None):
+        raise FailedError(
+            f"the client was logged out as it came back ({refusal[tag.TEXT]}), "
+            "and never fetched the report of the fill that it had missed"
+        )
 
 
 def _shows_fills(item: Item, order: Order) -> Said | None:

@@ -1,6 +1,6 @@
 // A jspurefix client, with that engine's stock dictionaries, that passes `vnxsim certify`.
 //
-//     npm install --prefix examples/jspurefix
+//     make jspurefix
 //     vnxsim certify &
 //     node examples/jspurefix/client.js
 //
@@ -35,6 +35,7 @@ const OPTIONS = {
   log: { type: 'string' } // a file for every message, sent or received
 }
 const KEPT = ['ClOrdID', 'Account', 'Symbol', 'Side', 'OrderQty', 'Price', 'LeavesQty', 'CumQty', 'AvgPx']
+const BUSY = ['HandleResendRequest', 'AwaitingProcessingResponseToTestRequest']
 const PATIENCE_S = 30
 
 class Broker extends AsciiSession {
@@ -66,6 +67,18 @@ class Broker extends AsciiSession {
 
   onEncoded (type, text) {
     this.record(text)
+  }
+
+  // Left to itself, jspurefix stores a gap fill's old number as the last that it sent. If the line
+  // then drops, it logs on with a number that is too low.
+  txOnEncoded (type, text, header) {
+    if (header?.PossDupFlag) this.onEncoded(type, text)
+    else super.txOnEncoded(type, text, header)
+  }
+
+  // Left to itself, it hangs up on a report that crosses its own TestRequest or resend.
+  validStateApplicationMsg () {
+    return super.validStateApplicationMsg() || BUSY.includes(this.stateString())
   }
 
   record (text) {

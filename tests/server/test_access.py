@@ -1,35 +1,17 @@
 import asyncio
-import shutil
 import socket
 import ssl
-import subprocess
 
 import pytest
 
 from support.files import write_config
-from support.process import SocketClient
+from support.process import SocketClient, openssl
 from vnxsim.config.configuration import load_configuration
 from vnxsim.config.errors import ConfigError
 from vnxsim.server.event_loop import new_event_loop
 from vnxsim.server.runtime import Server
 
 TLS = 'tls_certificate = "server.pem"\ntls_key = "server.key"'
-
-
-def openssl(folder, arguments):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl is needed to make a certificate")
-    subprocess.run(["openssl", *arguments.split()], cwd=folder, check=True, capture_output=True)
-
-
-@pytest.fixture
-def certificate(tmp_path):
-    openssl(
-        tmp_path,
-        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout server.key "
-        "-out server.pem -subj /CN=localhost -addext subjectAltName=DNS:localhost",
-    )
-    return tmp_path / "server.pem"
 
 
 def refusal(folder, **options):

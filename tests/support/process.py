@@ -1,6 +1,7 @@
 """A real `vnxsim serve` process, and a client that reaches it over a socket."""
 
 import json
+import shutil
 import signal
 import socket
 import subprocess
@@ -8,6 +9,8 @@ import sys
 import time
 import urllib.error
 import urllib.request
+
+import pytest
 
 from . import fix
 
@@ -18,6 +21,12 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 def vnxsim(*arguments, program=VNXSIM, **options):
     command = [*program, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, **options)
+
+
+def openssl(folder, arguments):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is needed to make a certificate")
+    subprocess.run(["openssl", *arguments.split()], cwd=folder, check=True, capture_output=True)
 
 
 def wait_for(condition, what, timeout_s=60):

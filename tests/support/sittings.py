@@ -1,10 +1,14 @@
 """Examinations run in this process, many at once: each spends most of its time waiting."""
 
 import asyncio
+import json
+from xml.etree import ElementTree
 
 from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.conformance.certification.examination import Examination
 from vnxsim.conformance.certification.options import Options
+
+from .process import wait_for
 
 
 class Unwatched:
@@ -53,6 +57,19 @@ class Sitting:
         """The finding of each step that applies and was not passed."""
         names = self.steps("failed") | self.steps("not attempted")
         return {name: self.marks[name].finding for name in names}
+
+
+def port_of(process, data):
+    ready = data / "ready.json"
+    wait_for(lambda: ready.exists() or process.poll() is not None, "the examiner to listen")
+    assert ready.exists(), process.communicate()
+    return json.loads(ready.read_text())["fix_port"]
+
+
+def junit_properties(path):
+    return {
+        each.get("name"): each.get("value") for each in ElementTree.parse(path).iter("property")
+    }
 
 
 def sit(folder, sittings):

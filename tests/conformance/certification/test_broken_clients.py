@@ -46,6 +46,21 @@ class AsksAboutTheOtherSide(broken.ResetsOnReconnect):
         self.post("AF", "584=all|585=7|54=2")
 
 
+class ForgetsItsNumber(Sound):
+    """For one Logon. It then takes the exchange's number as it finds it."""
+
+    tries = 0
+
+    def send_logon(self):
+        self.tries += 1
+        if self.tries == 2:
+            return self.post("A", "98=0|108=2", 1)
+        return super().send_logon()
+
+    def gap(self, message):
+        self.next_in = int(message[34]) + 1
+
+
 class DisownsARepeatedFill(Sound):
     def seen_before(self, fill):
         if fill[35] == "8":
@@ -81,6 +96,7 @@ def test_a_step_is_not_passed_by_what_only_looks_like_it(tmp_path):
     cases = [
         (AsksAboutAnotherOrder, "reconnect", "never fetched the report"),
         (AsksAboutTheOtherSide, "reconnect", "never fetched the report"),
+        (ForgetsItsNumber, "reconnect", "as it came back (MsgSeqNum too low"),
         (DisownsARepeatedFill, "duplicate", "rejected the repeat"),
         (FillsNoGap, "resend", "fills nothing"),
         (ResendsOtherMessages, "resend", "not what was first sent"),

@@ -1,12 +1,10 @@
 import asyncio
 import contextlib
-import json
 import os
 import re
 import shlex
 import signal
 import socket
-import subprocess
 import sys
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -16,35 +14,14 @@ from typer.testing import CliRunner
 
 from support.candidates import Sound
 from support.files import ROOT
-from support.process import VNXSIM, vnxsim, wait_for
+from support.process import VNXSIM, vnxsim
+from support.sittings import junit_properties, port_of
 from vnxsim.cli.main import app
 
 MANUAL = (ROOT / "docs" / "certification.md").read_text(encoding="utf-8")
 CERTIFY, EXAMPLE, VERIFY = map(shlex.split, re.findall(r"```sh\n(.*?)\n```", MANUAL))
 PASSWORD = "s3cret-phrase"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
-
-
-@pytest.fixture
-def start():
-    started = []
-
-    def popen(command, **options):
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-        started.append(subprocess.Popen(list(map(str, command)), encoding="utf-8", **options))
-        return started[-1]
-
-    yield popen
-    for process in started:
-        with process:
-            process.kill()
-
-
-def port_of(process, data):
-    ready = data / "ready.json"
-    wait_for(lambda: ready.exists() or process.poll() is not None, "the examiner to listen")
-    assert ready.exists(), process.communicate()
-    return json.loads(ready.read_text())["fix_port"]
 
 
 def junit_verdicts(path):
@@ -77,6 +54,10 @@ def test_the_quickfix_example_passes_unattended_in_every_version(tmp_path, start
         shared = ["--fix-version", version, "--password", PASSWORD]
         examiner = start([*VNXSIM, *CERTIFY[1:], "--port", 0, *shared], cwd=folder)
         sittings.append((folder, examiner, shared))
+    (futures := tmp_path / "futures").mkdir()
+    more = ["--rulebook=derivatives-2025", "--reference=1921.7", "--operator-steps"]
+    examiner = start([*VNXSIM, *CERTIFY[1:], "--port=0", "--engine=quickfix", *more], cwd=futures)
+    sittings.insert(0, (futures, examiner, []))
     clients = [
         start(
             [sys.executable, *EXAMPLE[1:], "--port", port_of(examiner, folder / "exam"), *shared],
@@ -91,6 +72,13 @@ def test_the_quickfix_example_passes_unattended_in_every_version(tmp_path, start
         exam = folder / "exam"
         verdicts = junit_verdicts(exam / "junit.xml")
         skipped = {"order_ato", *(["deal_propose", "deal_accept"] * (folder.name == "4.2"))}
+        skipped = {"odd_lot", "order_plo"} if folder == futures else skipped
+        engine = "quickfix" if folder == futures else "asyncio"
+        assert f"Exchange: {engine} engine, without TLS" in out
+        assert f"{engine} engine, without TLS" in Page(exam / "report.html").text
+        properties = junit_properties(exam / "junit.xml")
+        assert (properties["engine"], properties["tls"]) == (engine, "false")
+        assert all(f"`{name}`" in MANUAL for name in verdicts)
         assert {name for name, verdict in verdicts.items() if verdict != "passed"} == skipped
         assert {verdicts[name] for name in skipped} == {"skipped"}
         assert not (exam / "ready.json").exists()
@@ -106,7 +94,11 @@ def test_the_quickfix_example_passes_unattended_in_every_version(tmp_path, start
     verified = vnxsim(*(head if word == "HEAD" else word for word in VERIFY[1:]), cwd=folder)
     assert verified.returncode == 0, verified.stderr
     assert re.search(r"```text\n(.*?)\n```", MANUAL)[1] in page.text
-    assert all(f"`{name}`" in MANUAL for name in verdicts)
+    text = Page(futures / "exam" / "report.html").text
+    assert "reference 1,921.7 points" in text
+    assert "to a price of 1921.8" in text
+    assert "having bought 1 at 1921.6" in text
+    assert not re.search(r"[ =]1921[678]\b", text)
 
 
 MARKUP = "<script src=//x></script>\x1b[2J[red]]]>&"
@@ -218,6 +210,15 @@ def certify(tmp_path, monkeypatch):
         ("--step-timeout nan", "--step-timeout"),
         ("--attempts 0", "--attempts"),
         ("--reference 25010", "try 25000"),
+        ("--reference 25000.5", "too many decimals"),
+        ("--reference nan", "is not a price"),
+        ("--reference 1e999999999", "out of range"),
+        ("--reference 1e-999999999", "out of range"),
+        ("--rulebook derivatives-2025 --reference 1921.75", "1 at most"),
+        ("--engine other", "asyncio"),
+        ("--tls-certificate none.pem", "--tls-certificate: none.pem is not a file"),
+        ("--tls-key none.pem", "--tls-key: it needs --tls-certificate"),
+        ("--only bust", "--operator-steps"),
         ("--only gaps", "did you mean gap?"),
         ("--report .", "give another --report"),
         ("--report same --junit same", "its own file"),
