@@ -13,7 +13,7 @@ from load import WrongAnswerError
 from soak import soak
 from stalls import stalls
 from subscriber import Subscriber
-from venues import OPENING_AUCTION, TRADING_DAYS, Venue, baseline, command_s, vnxsim
+from venues import COMPILED, OPENING_AUCTION, TRADING_DAYS, Venue, baseline, command_s, vnxsim
 
 Figures = Iterator[tuple[str, float]]
 
@@ -31,6 +31,8 @@ def throughput() -> Figures:
             runs[f"{name}, C++ baseline, /s"] = start(baseline()), flow
             runs[f"{name}, asyncio, fsync off, /s"] = start(vnxsim()), flow
             runs[f"{name}, asyncio, fsync on, /s"] = start(vnxsim(fsync=True)), flow
+            if COMPILED:
+                runs[f"{name}, compiled, fsync off, /s"] = start(vnxsim(compiled=True)), flow
         runs["resting, 200 sessions, /s"] = start(vnxsim(sessions=200)), flows.resting(ORDERS, 200)
         yield from ((name, ORDERS / elapsed_s) for name, elapsed_s in _in_turns(runs).items())
 
@@ -88,8 +90,11 @@ def _on_one_core() -> Generator[None]:
 
 def _round_trips(title: str) -> Figures:
     flow, warm_up, turn = flows.resting(21_000, sessions=1), 1000, 500
-    with baseline(sessions=1) as theirs, vnxsim(sessions=1) as ours:
-        runs = {"C++ baseline": (theirs, list[float]()), "asyncio": (ours, list[float]())}
+    venues = {"C++ baseline": baseline(sessions=1), "asyncio": vnxsim(sessions=1)}
+    if COMPILED:
+        venues["compiled"] = vnxsim(sessions=1, compiled=True)
+    with ExitStack() as stack:
+        runs = {name: (stack.enter_context(each), list[float]()) for name, each in venues.items()}
         for first in range(0, len(flow), turn):
             for venue, times_s in runs.values():
                 times_s += venue.load.round_trips(flow[first : first + turn])

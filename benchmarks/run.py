@@ -4,6 +4,7 @@ import argparse
 import gc
 import sys
 from collections import defaultdict
+from collections.abc import Container, Iterator
 from itertools import repeat
 from operator import truediv
 from statistics import median
@@ -21,6 +22,12 @@ class Target(NamedTuple):
     over: str | None
     must: float
     aim: float
+
+    def when_compiled(self, measured: Container[str]) -> Iterator["Target"]:
+        """The same target against the baseline, if the compiled build ran beside it."""
+        figure = self.figure.replace("asyncio", "compiled")
+        if figure != self.figure and figure in measured and "baseline" in (self.over or ""):
+            yield self._replace(title=f"{self.title}, compiled", figure=figure)
 
     def verdict(self, value: float) -> str:
         better = 1 if self.aim > self.must else -1
@@ -139,7 +146,7 @@ def _print_tables(samples: dict[str, list[float]]) -> None:
     for name, values in samples.items():
         print(f"| {name} | {' | '.join(_shown(pick(values)) for pick in (median, min, max))} |")
     print("\n| Target | Median | Range | Must | Aim | |\n|---|--:|--:|--:|--:|---|")
-    for target in TARGETS:
+    for target in (build for each in TARGETS for build in (each, *each.when_compiled(samples))):
         if target.figure in samples:
             overs = samples[target.over] if target.over else repeat(1)
             ratios = sorted(map(truediv, samples[target.figure], overs))  # one for each round

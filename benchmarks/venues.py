@@ -1,6 +1,7 @@
 """The venues under test, each a process of its own on a new folder."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -20,6 +21,8 @@ from load import Load
 VNXSIM = [sys.executable, "-m", "vnxsim"]
 # Not the system's temporary folder, which may be in memory, where a sync costs nothing.
 BUILD = Path(__file__).resolve().parents[1] / "build" / "bench"
+# The folder of a compiled build, to measure beside the interpreted one.
+COMPILED = os.environ.get("VNXSIM_BENCH_COMPILED", "")
 CONTINUOUS, OPENING_AUCTION = "2026-03-02T10:00:00", "2026-03-02T09:05:00"
 TRADING_DAYS = (2, 3, 4, 5, 6, 9, 10, 11, 12, 13)  # of March 2026
 
@@ -94,13 +97,17 @@ def vnxsim(
     engine: str = "asyncio",
     start: str = CONTINUOUS,
     edit: Callable[[str], str] = str,
+    compiled: bool = False,
 ) -> Generator[Venue]:
+    if compiled and not any(Path(COMPILED).glob("vnxsim/*__mypyc.*")):
+        sys.exit(f"{COMPILED} holds no compiled build; run `make compiled`")
+    environment = os.environ | {"PYTHONPATH": COMPILED} if compiled else None
     with scratch_folder() as folder, (folder / "log").open("wb") as log:
         config = write_config(folder, sessions=sessions, fsync=fsync, engine=engine, start=start)
         config.write_text(edit(config.read_text()))
         data, ready = folder / "data", folder / "data" / "ready.json"
         command = [*VNXSIM, "serve", "--config", config, "--data", data]
-        with _killed(subprocess.Popen(command, stdout=log, stderr=log)) as process:
+        with _killed(subprocess.Popen(command, stdout=log, stderr=log, env=environment)) as process:
             while not ready.exists():
                 if process.poll() is not None:
                     raise RuntimeError((folder / "log").read_text())
