@@ -4,9 +4,11 @@ import os
 import shlex
 import shutil
 import sys
+from inspect import isbuiltin
 from pathlib import Path
 
 from ..config.settings import ExchangeSettings, FixSettings, SessionSettings
+from ..core import orders
 from ..rules.scale import outer_price
 from ..rules.times import format_time
 from ..server.runtime import Server
@@ -29,6 +31,7 @@ def banner(server: Server, http_port: int) -> str:
         f"           TargetCompID {settings.exchange.comp_id}, SenderCompID {', '.join(names)}",
         f"  Console  http://{_address(settings.http.host, http_port)}/",
         f"  Journal  {server.data}",
+        f"  Build    {build_name()}",
         "",
     ]
     if indices := sequencer.exchange.indices:
@@ -40,6 +43,10 @@ def banner(server: Server, http_port: int) -> str:
     if order := _first_order(server):
         lines += ["Try, in another terminal:", "", f"  {_program()} {shlex.join(order)}", ""]
     return "\n".join([*lines, "Ctrl-C stops it. The same command starts it where it left off."])
+
+
+def build_name() -> str:
+    return "compiled" if isbuiltin(orders.enter) else "interpreted"
 
 
 def _first_order(server: Server) -> list[str] | None:

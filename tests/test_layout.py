@@ -74,7 +74,8 @@ def test_every_folder_is_installed_and_type_checked():
     assert sorted(tools["setuptools"]["packages"]) == ["vnxsim", *names]
     tops = {path.parent.name for path in ROOT.glob("*/__init__.py")}
     assert tops | {"log"} == set(ORDER[""].split())
-    assert tops | {path.name for path in ROOT.glob("*.py")} == set(tools["basedpyright"]["include"])
+    modules = {path.name for path in ROOT.glob("*.py")} - {"setup.py"}
+    assert tops | modules == set(tools["basedpyright"]["include"])
 
 
 @pytest.mark.parametrize("folder", ["core", "rules"])
