@@ -19,6 +19,7 @@ from pathlib import Path
 
 VNXSIM = [sys.executable, "-m", "vnxsim"]
 BATCH = 100
+QUERY = "SELECT account, sum(value) FROM orders GROUP BY account ORDER BY 2 DESC LIMIT 10"
 CONFIGURATION = """
 [exchange]
 instruments = "instruments.csv"
@@ -145,6 +146,9 @@ def measure(orders: int, flow: str) -> None:
             ("export trades", lambda: run("export", data, "trades")),
             ("trace", lambda: run("trace", data, f"order-{orders // 2}")),
             ("reconcile", lambda: run("reconcile", data, folder / "fix.log")),
+            ("query", lambda: run("query", data, QUERY)),
+            ("alerts", lambda: run("alerts", data)),
+            ("report", lambda: run("report", data, "--output", folder / "day.html")),
             ("replay", lambda: run("replay", data)),
             ("restart after a crash", lambda: restart(folder)),
             ("restart after a stop", lambda: restart(folder)),

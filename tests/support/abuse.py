@@ -1,5 +1,8 @@
 """A day of bots, and abuse of each kind to plant in it. The forms are model-written."""
 
+from typer.testing import CliRunner
+
+from vnxsim.cli.audit.desk import commands
 from vnxsim.config.configuration import SAMPLE_INSTRUMENTS
 from vnxsim.core.commands import (
     AnswerDeal,
@@ -14,6 +17,11 @@ from vnxsim.core.events import Accepted, DealProposed
 from vnxsim.rules.times import SECOND_NS, format_time, parse_time
 
 from .rig import Rig
+
+
+def desk(*arguments):
+    """`query`, `alerts` or `report`, run in this process."""
+    return CliRunner().invoke(commands, list(map(str, arguments)), catch_exceptions=False)
 
 
 class Day:
