@@ -8,6 +8,7 @@ from ...core import commands, events
 from ...core.commands import Command
 from ...gateway.wire.message import to_wire
 from ...journal.reader import kind_of, orders_in
+from ...rules.instrument import Instrument
 from ...rules.order import Order
 from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION, action_id
@@ -42,6 +43,9 @@ def control_line(
             return f"delist {quote(command.symbol)} {command.effective}"
         case commands.WithdrawAction():
             return f"withdraw_action {quote(action_id(command.action))}"
+        case commands.AddInstrument(instrument=added) if added.future:
+            columns = columns_of(added, scales.get(added.symbol))
+            return " ".join(["add_instrument", *pairs_of(columns)])
         case commands.Override():
             price = outer_price(command.reference or 0, scales.get(command.symbol))
             reference = f" reference={price}" if price else ""
@@ -74,6 +78,20 @@ def control_line(
             return _deal_line(command, caused, parties)
         case _:
             return f"operator {msgspec.json.encode(command).decode()}"
+
+
+def columns_of(instrument: Instrument, scale: Scale | None) -> dict[str, object]:
+    """As a row of an instruments file has them."""
+    values = msgspec.to_builtins(instrument)
+    warrant, future = values.pop("warrant", {}), values.pop("future", {})
+    issue = {f"issue_{key}": value for key, value in warrant.pop("issue", {}).items()}
+    values["issuer_accounts"] = " ".join(instrument.issuer_accounts) or None
+    values["reference"] = instrument.reference and outer_price(instrument.reference, scale)
+    return values | future | warrant | issue
+
+
+def pairs_of(values: Mapping[str, object]) -> list[str]:
+    return [f"{key}={quote(to_wire(str(v)))}" for key, v in values.items() if v is not None]
 
 
 def _order(order_id: int, caused: Sequence[object]) -> Order:

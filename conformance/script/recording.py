@@ -1,7 +1,7 @@
 """A journal as a scenario: its commands become requests, and its events what must come of them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
@@ -22,11 +22,10 @@ from ...journal.reader import EVENT_TYPES, orders_in, read_journal
 from ...journal.text import printable
 from ...rules.indices import Index
 from ...rules.instrument import Action, Instrument
-from ...rules.scale import outer_price
 from ...rules.times import SECOND_NS, date_of, format_time
 from ...server.controls.answers import BOOK_SESSION
 from .grammar import Grammar
-from .recorded_controls import laying_of
+from .recorded_controls import columns_of, laying_of, pairs_of
 from .recorded_steps import Happening, StepRecorder, parties_in
 from .stage import KEYWORDS, Stage
 from .words import Line, Words, quote
@@ -158,15 +157,9 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
 
 
 def _instrument_line(instrument: Instrument, setup: Setup) -> str:
-    values = msgspec.to_builtins(instrument)
-    warrant = values.pop("warrant", {})
-    values |= values.pop("future", {})
-    scale = setup.markets[instrument.market].rules_for(instrument).scale
-    values["reference"] = instrument.reference and outer_price(instrument.reference, scale)
-    issue = {f"issue_{key}": value for key, value in warrant.pop("issue", {}).items()}
-    values["issuer_accounts"] = " ".join(instrument.issuer_accounts) or None
-    words = [quote(to_wire(values.pop("symbol"))), str(values.pop("reference") or "")]
-    return " ".join(filter(None, ["instrument", *words, *_pairs(values | warrant | issue)]))
+    values = columns_of(instrument, setup.markets[instrument.market].rules_for(instrument).scale)
+    words = [quote(to_wire(str(values.pop("symbol")))), str(values.pop("reference") or "")]
+    return " ".join(filter(None, ["instrument", *words, *pairs_of(values)]))
 
 
 def _index_line(index: Index) -> str:
@@ -177,7 +170,7 @@ def _index_line(index: Index) -> str:
         "cap": index.cap and f"{index.cap:f}%",
         "free_float": None if index.free_float else "false",
     }
-    return " ".join(["index", quote(to_wire(index.name)), *_pairs(values)])
+    return " ".join(["index", quote(to_wire(index.name)), *pairs_of(values)])
 
 
 def _action_line(action: Action) -> str:
@@ -186,8 +179,4 @@ def _action_line(action: Action) -> str:
     if action.per != 1:
         values["ratio"] = f"{action.ratio}/{action.per}"
     words = ["action", quote(to_wire(action.symbol)), str(action.ex_date), action.type]
-    return " ".join([*words, *_pairs(values)])
-
-
-def _pairs(values: Mapping[str, object]) -> list[str]:
-    return [f"{key}={quote(to_wire(str(v)))}" for key, v in values.items() if v is not None]
+    return " ".join([*words, *pairs_of(values)])
