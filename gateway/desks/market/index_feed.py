@@ -26,4 +26,4 @@ class IndexFeed:
             return []
         before, self._basis = self._shown, basis
         self._shown = {entry.type: entry for entry in index_entries(self._exchange, self._name)}
-        return differences(before, self._shown)
+        return differences(before, self._shown, lambda _, entry: entry)

@@ -68,7 +68,10 @@ class Ladder:
     def _look(self) -> _Levels:
         book = self._security.round_lots
         side = book.bids if self.type == BID else book.asks
-        levels = islice(side.levels(), self.depth or None)
+        if self.depth == 1:
+            levels = () if side.best is None else (side.best,)
+        else:
+            levels = islice(side.levels(), self.depth or None)
         found = {level.price: (level.quantity, len(level.orders)) for level in levels}
         worst = next(reversed(found)) if 0 < self.depth == len(found) else None
         if self.type == BID:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import starmap
 
 from ....core import events
 from ....core.events import Accepted, Cancelled, Event, Expired, Replaced, Repriced
@@ -101,7 +102,7 @@ class MarketDataDesk(Desk):
         self._drop_unwatched(self._views.end_all(peer))
 
     def _follow_step(self, events: list[Event]) -> None:
-        feeds = dict.fromkeys(feed for event in events for feed in self._note(event))
+        feeds = {feed: None for event in events for feed in self._note(event)}
         for feed in feeds:
             may_wait = len(feeds) == 1 and feed.has_only_trading
             self._publish(feed, *feed.take_updates(), may_wait=may_wait)
@@ -160,9 +161,7 @@ class MarketDataDesk(Desk):
         symbols = list(dict.fromkeys(each.get(tag.SYMBOL, "") for each in named))
         exchange = self._venue.exchange
         subjects = [Subject(symbol, exchange.securities.get(symbol)) for symbol in symbols]
-        unknown = [
-            name for name, security in subjects if not security and name not in exchange.indices
-        ]
+        unknown = [s for s in symbols if s not in exchange.securities and s not in exchange.indices]
         offered = frozenset[str]().union(*(each.entry_types for each in subjects))
         if unsupported := _check_view(view, request, entries.ENTRY_TYPES if unknown else offered):
             _reject(
@@ -271,7 +270,8 @@ class MarketDataDesk(Desk):
                 found += entries.levels(security, side, view.depth)
         if security.last:
             found.append(Entry(TRADE, security.last, security.last_quantity))
-        found += entries.statistics(self._venue.exchange, security) + auction
+        figures = entries.statistics(self._venue.exchange, security)
+        found += [*starmap(entries.figure_entry, figures.items()), *auction]
         _send_entries(self._venue, view, Subject(security.symbol, security), found)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ....core.auction import indicative
 from ....core.exchange import Exchange
@@ -27,8 +28,10 @@ NEW, CHANGE, DELETE = "012"
 # OpenCloseSettlFlag(286) of an indicative price: "theoretical", or in FIX 4.2 "session".
 _INDICATIVE_FLAGS: dict[Version, int] = {"FIX.4.2": 1, "FIX.4.4": 5}
 
+Figures = dict[str, int | str]  # the day's, by entry type
 
-class Entry(NamedTuple):
+
+class Entry(Struct, frozen=True, gc=False):
     type: str
     price: int | Decimal | str | None = None  # an `int` is as the core holds it; the rest as shown
     size: int | None = None
@@ -41,12 +44,10 @@ class Entry(NamedTuple):
         return CLEARING_PRICE if self.is_indicative and version == "FIX.5.0SP2" else self.type
 
 
-class Update(NamedTuple):
-    action: str
-    entry: Entry
+Update = tuple[str, Entry]  # with its action
 
 
-class Subject(NamedTuple):
+class Subject(Struct, frozen=True):
     """What entries are about: a security, or with none an index."""
 
     symbol: str
@@ -80,21 +81,31 @@ def levels(security: Security, entry_type: str, depth: int) -> Iterator[Entry]:
         yield Entry(entry_type, level.price, level.quantity, len(level.orders))
 
 
-def statistics(exchange: Exchange, security: Security) -> list[Entry]:
-    prices: dict[str, int | str | None] = {OPEN: security.open}
+def statistics(exchange: Exchange, security: Security) -> Figures:
+    """Plain values, as every trade has them compared with the last."""
+    figures: Figures = {OPEN: security.open} if security.open else {}
     # On a day without trading, the figures are still those of the last day that had it.
-    if security.day < exchange.today or stage_of(exchange, security) is Stage.POST_TRADING:
-        prices[CLOSE] = security.last or security.reference
-    prices |= {HIGH: security.high, LOW: security.low}
-    entries = [Entry(entry_type, price) for entry_type, price in prices.items() if price]
+    is_over = security.day < exchange.today or stage_of(exchange, security) is Stage.POST_TRADING
+    if is_over and (close := security.last or security.reference):
+        figures[CLOSE] = close
+    if security.high:
+        figures[HIGH] = security.high
+    if security.low:
+        figures[LOW] = security.low
     if security.volume:
-        mean = dialect.average_price(security.value, security.volume, security.rules.scale)
-        entries += (Entry(VWAP, mean), Entry(VOLUME, size=security.volume))
+        figures[VWAP] = dialect.average_price(security.value, security.volume, security.rules.scale)
+        figures[VOLUME] = security.volume
     if security.instrument.future is not None:
         if (settlement := security.history.future_settlement) is not None:
-            entries.append(Entry(SETTLEMENT_PRICE, settlement))
-        entries.append(Entry(OPEN_INTEREST, size=security.history.open_interest))
-    return entries
+            figures[SETTLEMENT_PRICE] = settlement
+        figures[OPEN_INTEREST] = security.history.open_interest
+    return figures
+
+
+def figure_entry(entry_type: str, value: int | str) -> Entry:
+    if entry_type in (VOLUME, OPEN_INTEREST):
+        return Entry(entry_type, None, int(value))
+    return Entry(entry_type, value)
 
 
 def indicative_price(exchange: Exchange, security: Security) -> list[Entry]:

@@ -1,6 +1,6 @@
 """One security's market data as its subscribers last saw it, and what has changed since."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TypeVar
 
 from ....core.events import Trade, TradeChanged
@@ -17,7 +17,7 @@ from .market_entries import BID, CHANGE, DELETE, NEW, OFFER, TRADE, Entry, Updat
 _LEVELS_PER_CHANGE = 150
 _CHANGES_PER_TICK = 20  # what a pause counts as, so that the price catches up
 
-K = TypeVar("K")
+V = TypeVar("V")
 Books = list[tuple[Ladder, list[str]]]  # each with the written entries of its changes
 
 
@@ -36,7 +36,7 @@ class Feed:
             self._prices = {order.order_id: order.price for order in security.round_lots.orders()}
         self._touched: dict[str, dict[int, None]] = {}
         self._trades: list[Update] = []
-        self._statistics = _by_type(entries.statistics(exchange, security))
+        self._statistics = entries.statistics(exchange, security)
         self._phase_changed = self._figures_changed = False
         self.is_restated = False  # whether a trade was changed in the step under way
 
@@ -66,13 +66,13 @@ class Feed:
         self.note_order(trade.sell)
         self.note_figures()
         if trade.board == "round":
-            self._trades.append(Update(NEW, _trade_entry(trade)))
+            self._trades.append((NEW, _trade_entry(trade)))
 
     def note_change(self, change: TradeChanged) -> None:
         self.note_phase()
         if change.board == "round":
             action = DELETE if change.status == "busted" else CHANGE
-            self._trades.append(Update(action, _trade_entry(change)))
+            self._trades.append((action, _trade_entry(change)))
             self.is_restated = True
 
     def note_figures(self) -> None:
@@ -103,9 +103,7 @@ class Feed:
         elif self._touched:
             figures += self._reprice_if_paid(1)
         if self._figures_changed or self._phase_changed:
-            before = self._statistics
-            self._statistics = _by_type(entries.statistics(self._exchange, self.security))
-            figures += differences(before, self._statistics)
+            figures += self._restate_figures()
         self._touched, self._phase_changed, self._figures_changed = {}, False, False
         return trades, books, figures
 
@@ -123,6 +121,11 @@ class Feed:
         if not self.is_behind:
             return []
         return self._reprice() if at_once else self._reprice_if_paid(_CHANGES_PER_TICK)
+
+    def _restate_figures(self) -> list[Update]:
+        before = self._statistics
+        now = self._statistics = entries.statistics(self._exchange, self.security)
+        return differences(before, now, entries.figure_entry)
 
     def _prices_touched(self, order: Order, may_have_moved: bool) -> tuple[int, ...]:
         """Where the order is, and where it was."""
@@ -151,7 +154,7 @@ class Feed:
         self._credit, self._cost = 0, len(bids.depth()) + len(asks.depth())
         if security.room_caps_fills:  # then the price depends on every buy order's place
             self._cost += sum(len(level.orders) for level in (bids.unpriced, *bids.levels()))
-        return differences(_by_type(before), _by_type(self.indicative))
+        return differences(_by_type(before), _by_type(self.indicative), lambda _, entry: entry)
 
 
 def _trade_entry(trade: Trade | TradeChanged) -> Entry:
@@ -163,13 +166,16 @@ def _by_type(figures: Iterable[Entry]) -> dict[str, Entry]:
     return {entry.type: entry for entry in figures}
 
 
-def differences(before: Mapping[K, Entry], now: Mapping[K, Entry]) -> list[Update]:
-    updates = [
-        Update(DELETE, Entry(entry.type, entry.price, is_indicative=entry.is_indicative))
-        for key, entry in before.items()
-        if key not in now
-    ]
-    for key, entry in now.items():
-        if (old := before.get(key)) != entry:
-            updates.append(Update(NEW if old is None else CHANGE, entry))
+def differences(
+    before: Mapping[str, V], now: Mapping[str, V], entry_of: Callable[[str, V], Entry]
+) -> list[Update]:
+    """Between values by entry type. Deletions come first."""
+    updates: list[Update] = []
+    for kind, value in before.items():
+        if kind not in now:
+            gone = entry_of(kind, value)
+            updates.append((DELETE, Entry(kind, gone.price, is_indicative=gone.is_indicative)))
+    for kind, value in now.items():
+        if (old := before.get(kind)) != value:
+            updates.append((NEW if old is None else CHANGE, entry_of(kind, value)))
     return updates
