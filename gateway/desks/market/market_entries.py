@@ -28,7 +28,7 @@ NEW, CHANGE, DELETE = "012"
 # OpenCloseSettlFlag(286) of an indicative price: "theoretical", or in FIX 4.2 "session".
 _INDICATIVE_FLAGS: dict[Version, int] = {"FIX.4.2": 1, "FIX.4.4": 5}
 
-Figures = dict[str, int | str]  # the day's, by entry type
+Figures = dict[str, int | Decimal | str]  # the day's, by entry type
 
 
 class Entry(Struct, frozen=True, gc=False):
@@ -102,7 +102,7 @@ def statistics(exchange: Exchange, security: Security) -> Figures:
     return figures
 
 
-def figure_entry(entry_type: str, value: int | str) -> Entry:
+def figure_entry(entry_type: str, value: int | Decimal | str) -> Entry:
     if entry_type in (VOLUME, OPEN_INTEREST):
         return Entry(entry_type, None, int(value))
     return Entry(entry_type, value)
