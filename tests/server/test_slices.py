@@ -90,6 +90,17 @@ def test_others_are_served_during_a_large_answer_and_its_own_session_waits(
     assert so_far + exec_types(owner) == answer + "0"
 
 
+def test_a_long_trade_list_is_answered_in_turns(rig):
+    _, owner, other = crowded(rig, sides=("buy", "sell"))
+    own = Reading(owner, lambda: (owner.send("AD", "568=r|569=0"), owner.send("1", "112=t")))
+    assert own.waits
+    assert not Reading(other, lambda: other.order("buy", 100, "FPT", 98000)).waits
+    heard = owner.read()
+    assert len(heard) < MANY // 2
+    own.finish()
+    assert [each[35] for each in heard + owner.read()] == ["AQ", *["AE"] * (MANY // 2), "0"]
+
+
 def test_a_message_that_came_early_also_waits_for_the_answer_before_it(rig):
     venue, owner, _ = crowded(rig)
     status = owner.message("AF", "584=x|585=7")
