@@ -16,7 +16,8 @@ DAYS = 100
 _CLIENTS, _ORDERS_A_DAY = 3, 500  # of each client
 # The last days are compared with as many that follow the warm-up.
 _WARM_UP_DAYS, _COMPARED_DAYS = 20, 20
-_MOST_GROWTH = {"memory, MB": 3, "open files": 0}
+# A connection that is closing, or a snapshot being written, holds a file for a moment.
+_MOST_GROWTH = {"memory, MB": 3, "open files": 1}
 _FILLED, _ENDED = "2", ("2", "4", "C")  # OrdStatus(39)
 
 Fields = dict[str, str]
