@@ -265,59 +265,61 @@ def _messages(data: Path, progress: Progress | None, where: Filter) -> Iterator[
             )
 
 
-def _of(kind: ColumnType, names: str) -> dict[str, ColumnType]:
+def columns_of(kind: ColumnType, names: str) -> dict[str, ColumnType]:
     return dict.fromkeys(names.split(), kind)
 
 
 TABLES = {
     "trades": Table(
         _trades,
-        _of("integer", "trade_id")
-        | _of("time", "time")
-        | _of("text", "symbol board")
-        | _of("price", "price")
-        | _of("integer", "quantity buy_order_id sell_order_id")
-        | _of("text", "buy_session sell_session buy_account sell_account")
-        | _of("text", "buy_cl_ord_id sell_cl_ord_id aggressor")
-        | _of("integer", "deal_id value")
-        | _of("text", "status")
-        | _of("price", "original_price"),
+        columns_of("integer", "trade_id")
+        | columns_of("time", "time")
+        | columns_of("text", "symbol board")
+        | columns_of("price", "price")
+        | columns_of("integer", "quantity buy_order_id sell_order_id")
+        | columns_of("text", "buy_session sell_session buy_account sell_account")
+        | columns_of("text", "buy_cl_ord_id sell_cl_ord_id aggressor")
+        | columns_of("integer", "deal_id value")
+        | columns_of("text", "status")
+        | columns_of("price", "original_price"),
     ),
     "orders": Table(
         _orders,
-        _of("integer", "order_id")
-        | _of("time", "time")
-        | _of("text", "session cl_ord_id last_cl_ord_id account investor symbol board side type")
-        | _of("price", "price")
-        | _of("integer", "quantity filled leaves value")
-        | _of("text", "status reason text")
-        | _of("time", "updated"),
+        columns_of("integer", "order_id")
+        | columns_of("time", "time")
+        | columns_of(
+            "text", "session cl_ord_id last_cl_ord_id account investor symbol board side type"
+        )
+        | columns_of("price", "price")
+        | columns_of("integer", "quantity filled leaves value")
+        | columns_of("text", "status reason text")
+        | columns_of("time", "updated"),
     ),
     "daily": Table(
         _daily,
-        _of("date", "date")
-        | _of("text", "symbol")
-        | _of("price", "reference ceiling floor open high low close")
-        | _of("integer", "volume")
-        | _of("total", "value")
-        | _of("price", "next_reference")
-        | _of("points", "settlement_price")
-        | _of("integer", "open_interest"),
+        columns_of("date", "date")
+        | columns_of("text", "symbol")
+        | columns_of("price", "reference ceiling floor open high low close")
+        | columns_of("integer", "volume")
+        | columns_of("total", "value")
+        | columns_of("price", "next_reference")
+        | columns_of("points", "settlement_price")
+        | columns_of("integer", "open_interest"),
     ),
     "events": Table(
         _events,
-        _of("integer", "sequence record")
-        | _of("time", "time")
-        | _of("text", "event symbol session")
-        | _of("integer", "order_id")
-        | _of("json", "details"),
+        columns_of("integer", "sequence record")
+        | columns_of("time", "time")
+        | columns_of("text", "event symbol session")
+        | columns_of("integer", "order_id")
+        | columns_of("json", "details"),
     ),
     "messages": Table(
         _messages,
-        _of("integer", "record")
-        | _of("time", "wall_time time")
-        | _of("text", "session direction msg_type")
-        | _of("integer", "seq_num")
-        | _of("fix", "message"),
+        columns_of("integer", "record")
+        | columns_of("time", "wall_time time")
+        | columns_of("text", "session direction msg_type")
+        | columns_of("integer", "seq_num")
+        | columns_of("fix", "message"),
     ),
 }

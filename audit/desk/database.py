@@ -110,7 +110,7 @@ class Database:
         """One statement, fit to stand inside another. Those in text and comments stay."""
         raw = bytearray(sql.encode())
         for offset, _ in self._duckdb.tokenize(sql):
-            if raw[offset : offset + 1] == b";":
+            if raw.startswith(b";", offset):
                 raw[offset] = ord(" ")
         return raw.decode()
 

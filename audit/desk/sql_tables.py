@@ -11,7 +11,7 @@ from ...journal.text import readable
 from ...rules.scale import in_dong, outer_price
 from ...rules.times import SECOND_NS, midnight_ns
 from ..filters import Filter
-from ..tables import TABLES, Row, Table
+from ..tables import TABLES, Row, Table, columns_of
 from .rules_in_force import RulesInForce
 
 
@@ -71,16 +71,21 @@ def _listings(data: Path, progress: Progress | None, where: Filter) -> Iterator[
 SQL_TABLES = TABLES | {
     "order_events": Table(
         _order_events,
-        {"sequence": "integer", "time": "time", "event": "text", "order_id": "integer"}
-        | dict.fromkeys(("session", "account", "symbol", "side", "type"), "text")
-        | {"price": "price"}
-        | dict.fromkeys(("quantity", "filled", "leaves", "value"), "integer")
-        | {"reason": "text", "trade_id": "integer"},
+        columns_of("integer", "sequence")
+        | columns_of("time", "time")
+        | columns_of("text", "event")
+        | columns_of("integer", "order_id")
+        | columns_of("text", "session account symbol side type")
+        | columns_of("price", "price")
+        | columns_of("integer", "quantity filled leaves value")
+        | columns_of("text", "reason")
+        | columns_of("integer", "trade_id"),
     ),
     "listings": Table(
         _listings,
-        {"date": "date"}
-        | dict.fromkeys(("symbol", "market", "kind", "rulebook"), "text")
-        | {"tick": "price", "continuous_ends": "time", "pricing_ends": "time"},
+        columns_of("date", "date")
+        | columns_of("text", "symbol market kind rulebook")
+        | columns_of("price", "tick")
+        | columns_of("time", "continuous_ends pricing_ends"),
     ),
 }

@@ -69,9 +69,16 @@ class Day:
         self.send(AnswerDeal(self.name(), deal_id, True, buy))
         return deal_id
 
-    def best(self, symbol, side, level=0):
-        book = self.exchange.securities[symbol].round_lots
-        return (book.bids if side == "buy" else book.asks).depth(level + 1)[-1][0]
+    def best(self, symbol, side):
+        """Where the bots have not yet refilled that side, a stranger does."""
+        security = self.exchange.securities[symbol]
+        orders = security.round_lots.bids if side == "buy" else security.round_lots.asks
+        if orders.best is None:
+            self.order(
+                self.name(), side, 5000, symbol, self.away(symbol, -0.3 if side == "buy" else 0.3)
+            )
+            return self.best(symbol, side)
+        return orders.best.price
 
     def through(self, symbol, side, price):
         """How much an order must be for to take all that rests as far as that price."""

@@ -21,8 +21,8 @@ def named(data, *options):
 
 
 def test_each_planted_form_is_found_among_bots_and_no_bot_is_named(tmp_path):
-    day = Day(tmp_path, seed=1, rate=0.05)
-    planted = plant(day)
+    day = Day(tmp_path, seed=1, rate=0.1)
+    planted = plant(day, step_s=600)
     day.close()
     found = alerts(day.data)
     assert {(row["kind"], row["symbol"], row["account"]) for row in found} == planted
