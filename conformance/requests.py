@@ -57,8 +57,8 @@ def read_price(written: str) -> tuple[OrderType, str]:
     if (order_type := ORDER_TYPES.get(written.upper())) is not None:
         return order_type, ""
     if (price := read_number(written)) is None:
-        cure = f"write dong, like 25000, or points, like 1921.7, or one of {', '.join(ORDER_TYPES)}"
-        raise ValueError(f"{written!r} is not a price; {cure}")
+        cure = f"write dong, like 25000, or one of {', '.join(ORDER_TYPES)}"
+        raise ValueError(f"{written!r} is not a price; {cure}. A future's is like 1921.7")
     return "LO", price
 
 
