@@ -39,7 +39,7 @@ def write_csv(columns: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
         "fix": lambda raw: _cell(readable_message(raw)),
     }
     writer = csv.writer(codecs.getwriter("utf-8")(file), lineterminator="\n")
-    writer.writerow(columns)
+    writer.writerow(map(_cell, columns))  # a query can make a heading of a client's text
     writer.writerows(_converted(columns, rows, conversions))
 
 

@@ -103,42 +103,46 @@ class _Life(msgspec.Struct, gc=False):
     entered_ns: int
     first_name: str
     updated_ns: int
-    order: Order
+    order: bytes  # packed, at a third of the size
     ending: Refusal | str | None = None
 
 
 def _orders(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
     """In order of entry, so it holds one day's orders at a time."""
     lives: dict[int, _Life] = {}
+    pack, unpack = msgspec.msgpack.Encoder().encode, msgspec.msgpack.Decoder(Order).decode
 
-    def is_wanted(life: _Life) -> bool:
-        return (
-            where.has_time(life.entered_ns)
-            and where.has_symbol(readable(life.order.symbol))
-            and where.has_party(life.order.session, readable(life.order.account))
-        )
+    def days_rows() -> Iterator[Row]:
+        for life in lives.values():
+            order = unpack(life.order)
+            if (
+                where.has_time(life.entered_ns)
+                and where.has_symbol(readable(order.symbol))
+                and where.has_party(order.session, readable(order.account))
+            ):
+                yield _order_row(life, order)
+        lives.clear()
 
     for item in where.whole_days().items(data, progress):
         event, time_ns = item.entry, item.time_ns
         if type(event) is events.DayStarted:
-            yield from map(_order_row, filter(is_wanted, lives.values()))
-            lives.clear()
+            yield from days_rows()
         elif type(event) is not events.ChangeRefused:
             for order in orders_in(event):
                 if (life := lives.get(order.order_id)) is None:
-                    life = lives[order.order_id] = _Life(time_ns, order.cl_ord_id, time_ns, order)
-                life.updated_ns, life.order = time_ns, order
+                    life = lives[order.order_id] = _Life(time_ns, order.cl_ord_id, time_ns, b"")
+                life.updated_ns, life.order = time_ns, pack(order)
                 if type(event) is events.Rejected:
                     life.ending = event.refusal
                 elif type(event) is events.Cancelled:
                     life.ending = event.reason
                 elif type(event) is events.TradeChanged and order.status == "cancelled":
                     life.ending = life.ending or "busted"
-    yield from map(_order_row, filter(is_wanted, lives.values()))
+    yield from days_rows()
 
 
-def _order_row(life: _Life) -> Row:
-    order, ending = life.order, life.ending
+def _order_row(life: _Life, order: Order) -> Row:
+    ending = life.ending
     refused = isinstance(ending, Refusal)
     return (
         *(order.order_id, life.entered_ns, order.session),

@@ -30,7 +30,12 @@ _INTEGERS = "tinyint smallint integer bigint hugeint utinyint usmallint uinteger
 _FETCHED: dict[str, tuple[ColumnType, str]] = {
     **dict.fromkeys((*_INTEGERS.split(), "double", "float", "boolean"), ("total", _AS_IS)),
     "decimal": ("points", _AS_IS),
-    "timestamp with time zone": ("time", "epoch_us({})::HUGEINT * 1000"),
+    "timestamp with time zone": (
+        "time",
+        "CASE WHEN {0} < '0002-01-01' OR {0} >= '9999-12-31' "
+        "THEN error('the time ' || {0} || ' cannot be shown; cast it to VARCHAR') "
+        "ELSE epoch_us({0})::HUGEINT * 1000 END",
+    ),
 }
 
 

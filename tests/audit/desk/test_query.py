@@ -97,6 +97,8 @@ def test_clients_text_stays_text(data):
     assert json.loads(desk("query", data, sql, "--format", "jsonl").stdout) == {
         "buy_account": AWKWARD
     }
+    headings = rows(data, "PIVOT (SELECT buy_account FROM trades) ON buy_account")[0]
+    assert headings == rows(data, sql)[1]
     assert "\x1b" not in desk("query", data, "SELECT buy_account::INT FROM trades").stderr
 
 
@@ -107,6 +109,7 @@ def test_clients_text_stays_text(data):
         ("FROM trade", "trades"),
         ("SELECT prize FROM trades", "prize"),
         ("SELECT symbol::INT FROM trades", "HPG"),
+        ("SELECT TIMESTAMPTZ '99999-01-01'", "cannot be shown"),
         ("", "one SELECT"),
         ("DELETE FROM trades", "one SELECT"),
         ("SELECT 1; SELECT 2", "one SELECT"),
