@@ -12,6 +12,7 @@ REVISION = 2
 class Correction(IntEnum):
     ACTIONS_ARE_RECORDED = auto()
     COMING_LISTING_IS_NEW = auto()
+    LISTING_ORDER_IS_KEPT = auto()
     MEAN_IS_ADJUSTED_UNROUNDED = auto()
     OPERATORS_HALT_OUTLASTS_EDITS = auto()
     REFUSED_CHANGE_NAMES_ITS_ORDER = auto()
@@ -27,6 +28,7 @@ _BROUGHT_BY: dict[int, dict[Correction, str]] = {
     2: {
         Correction.ACTIONS_ARE_RECORDED: "corporate actions are announced, and listed once past",
         Correction.COMING_LISTING_IS_NEW: "a coming listing date makes an instrument new",
+        Correction.LISTING_ORDER_IS_KEPT: "a restart keeps the order in which instruments close",
         Correction.MEAN_IS_ADJUSTED_UNROUNDED: "an action adjusts the mean before it is rounded",
         Correction.OPERATORS_HALT_OUTLASTS_EDITS: "an edited status leaves the operator's halt",
         Correction.REFUSED_CHANGE_NAMES_ITS_ORDER: "a refused change's id still finds its order",

@@ -1,7 +1,7 @@
 """All that the exchange knows. The modules beside this one change it."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from ..rules.instrument import Action
@@ -106,6 +106,16 @@ class State:
         security.barred_accounts = frozenset(
             underlying.instrument.issuer_accounts if underlying else ()
         )
+
+    def take_turns(self, symbols: Iterable[str]) -> None:
+        """Set the order in which securities go through an auction or a close.
+
+        A snapshot does not hold it, and is restored in the order of `securities`.
+        """
+        turns = {symbol: turn for turn, symbol in enumerate(symbols)}
+        for market in self.markets.values():
+            for segment in market.segments:
+                segment.securities.sort(key=lambda security: turns[security.symbol])
 
     def underlying_of(self, security: Security) -> Security | None:
         warrant = security.instrument.warrant

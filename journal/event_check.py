@@ -1,6 +1,7 @@
 """Running journalled commands again, and holding the core to the events that it gave before."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -10,6 +11,7 @@ from msgspec.structs import asdict
 from ..core.commands import Configure, Record, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
+from ..core.revisions import Correction
 from ..rules.refusal import Refusal
 from ..rules.times import format_time
 from .entries import Entry, Lasting, Note, Numbers, Payload, Resent
@@ -17,6 +19,7 @@ from .layout import DivergenceError
 from .reader import EVENT_TYPES, as_dict, kind_of
 from .scanner import RawRecord
 from .text import printable
+from .turns import follow_turns
 
 _NEVER = 2**63
 _LONGEST_SHOWN = 1000
@@ -82,6 +85,8 @@ class EventCheck:
                 if entry.sequence != exchange.sequence + 1:
                     raise self._error(record, f"should be number {exchange.sequence + 1}")
                 try:
+                    if entry.time_ns >= exchange.due_ns and _turns_are_in_doubt(exchange):
+                        follow_turns(exchange, entry, partial(_agrees, payload.entries, entry))
                     expected = exchange.apply(entry)[::-1]
                 except Exception as error:
                     raise self._error(record, f"cannot be run ({error!r})") from error
@@ -106,6 +111,16 @@ class EventCheck:
             f"{place}: command {step.sequence}, at {format_time(step.time_ns)}, {what}\n"
             f"  command: {_show(step.command)}"
         )
+
+
+def _turns_are_in_doubt(exchange: Exchange) -> bool:
+    return Correction.LISTING_ORDER_IS_KEPT not in exchange.corrections
+
+
+def _agrees(entries: list[Any], step: Step, events: list[Event]) -> bool:
+    """Whether `events` are those after `step`, as far as its record goes."""
+    after = (each for each in entries[entries.index(step) :] if type(each) in EVENT_TYPES)
+    return all(_binding(a) == _binding(b) for a, b in zip(after, events, strict=False))
 
 
 def difference(

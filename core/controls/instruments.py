@@ -38,6 +38,7 @@ _NARROWEST_BAND = Decimal("0.000001")
 
 def revise(state: State, command: Revise) -> None:
     state.set_revision(command.revision)
+    state.take_turns(state.securities)
     state.blotter.trades += map(replace, command.trades)
     record_past_actions(state)
     for security in underlyings_first(state.securities.values()):

@@ -39,6 +39,8 @@ def list_instruments(state: State, instruments: Iterable[Instrument]) -> None:
         state.place(security)
         update_standing(state, security)
         open_day(state, security)
+    if Correction.LISTING_ORDER_IS_KEPT in state.corrections:
+        state.take_turns(state.securities)
     follow_halts(state)
     rebase(state)
 

@@ -67,6 +67,15 @@ def test_a_listing_date_that_has_not_passed_makes_a_first_day(days, limits):
     assert floor.limits[1:] == (11_500, 8_500)
 
 
+def test_a_restart_keeps_the_order_of_the_close_where_a_warrant_is_listed_before_a_share():
+    listed = warrant(), stock(), stock(symbol="BBB")
+    running, restarted = Floor("hose-2025", *listed), Floor("hose-2025", *listed)
+    restarted.restart()
+    for floor in (running, restarted):
+        closed = floor.at("15:00").of(events.DayClosed)
+        assert [each.symbol for each in closed] == ["CAAA", "AAA", "BBB"]
+
+
 def adjusted_warrant(maturity=date(2026, 12, 31), ex_date=TUESDAY):
     listed = stock(107_000), warrant(2_000, "5", strike=130_000, maturity=maturity)
     return Floor("hose-2025", *listed, actions=[dividend(25_800, ex_date)])

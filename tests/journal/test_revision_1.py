@@ -8,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
+from support.files import write_config
 from support.journals import audit
 from support.rig import WALL_START_NS
 from vnxsim.audit.replay import replay
 from vnxsim.core import commands
+from vnxsim.core.events import DayClosed
 from vnxsim.core.revisions import REVISION
 from vnxsim.journal.disk import Disk
 from vnxsim.journal.entries import Sent
@@ -108,3 +110,24 @@ def test_it_is_brought_up_to_date_once(folder, resume):
     first, _ = resume()
     first.journal.close()
     assert resume()[0].exchange.sequence == first.exchange.sequence
+
+
+def test_a_warrant_listed_before_its_share_replays_over_restarts(tmp_path, monkeypatch):
+    listed = "symbol,market,reference,underlying,ratio\nCHPG,HOSE,1500,HPG,2\nHPG,HOSE,25000,,\n"
+    config, data = write_config(tmp_path, instruments=listed), tmp_path / "data"
+
+    def run(day, revision):
+        monkeypatch.setattr("vnxsim.server.startup.REVISION", revision)
+        configuration = configuration_for(config, data, WALL_START_NS)
+        sequencer, _ = assemble(
+            configuration, data, Disk(), lambda: WALL_START_NS, built_in_acceptor
+        )
+        sequencer.move_clock(parse_time(f"2026-12-{day}T16:00"))
+        sequencer.finish()
+        sequencer.journal.close()
+
+    for day, revision in ((21, 1), (22, 1), (23, REVISION)):
+        run(day, revision)
+    closed = [item.entry.symbol for item in read_journal(data) if type(item.entry) is DayClosed]
+    assert closed == ["HPG", "CHPG", "CHPG", "HPG", "CHPG", "HPG"]
+    assert replay(data).snapshots == 2
