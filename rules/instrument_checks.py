@@ -72,6 +72,16 @@ def reference_fault(price: int | None, ticks: Ticks) -> str | None:
     return None
 
 
+def change_of_unit(price: int | None, present: int) -> str | None:
+    """A new reference that, in thousands, is within a third of the present one."""
+    if price and price < _THOUSAND and 3 * abs(price * _THOUSAND - present) <= present:
+        return (
+            f"a reference of {price} dong in place of {present} looks like thousands, as on a "
+            f"price board; write {price * _THOUSAND}"
+        )
+    return None
+
+
 def underlying_fault(underlying: Instrument) -> str | None:
     if underlying.kind not in ("stock", "etf"):
         return f"{underlying.symbol} is a {underlying.kind}; a warrant is on a share or an ETF"

@@ -18,6 +18,7 @@ from ...core.security import Security
 from ...rules.instrument import Action, Instrument
 from ...rules.instrument_checks import (
     action_fault,
+    change_of_unit,
     coming_action_fault,
     dividend_fault,
     instrument_fault,
@@ -185,7 +186,7 @@ def _change_fault(exchange: Exchange, security: Security, command: commands.Comm
         return "a future's reference is above 0 points" if command.reference == 0 else None
     if isinstance(command, commands.Override):
         price = command.reference
-        if fault := reference_fault(price, ticks):
+        if fault := reference_fault(price, ticks) or change_of_unit(price, security.reference):
             return fault
         # After the close it takes the place of the next day's adjustment, and is left alone.
         if price and not exchange.day_is_over(security):

@@ -90,7 +90,7 @@ CASES = {
         *(on("override", "HPG", reference=9000), clock(TUESDAY), expect("HPG", reference=7000)),
     ],
     "a reference in thousands": [
-        *(refused(on("override", "HPG", reference=each)) for each in (3, 25, 275)),
+        *(refused(on("override", "HPG", reference=each)) for each in (3, 20, 25, 30, 275)),
         refused(on("add_instrument", "NEW", market="HNX", reference=50)),
         *(on("override", "HPG", reference=500), expect("HPG", reference=500)),
     ],
