@@ -97,16 +97,29 @@ def describe_calendar(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]
 
 
 def describe_changes(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
-    """A heading for each date, with the rules that change on it."""
+    """A heading for each date, with the rules that change on it and what it newly assumes."""
     for before, after in pairwise(loaded.stages):
         entries = [
             Entry(key, lines, _origin(written) if written else ["default"])
             for key, lines, written in changes(before.tables, after.tables)
         ]
+        changed = {entry.key for entry in entries}
+        entries += [each for each in _new_assumptions(before, after) if each.key not in changed]
         own = marks(after.source)
         if own and not any(own == entry.sources[-len(own) :] for entry in entries):
             entries.insert(0, Entry("from", [str(after.start)], own))
         yield f"From {after.start}" + (f": {after.title}" if after.title else ""), entries
+
+
+def _new_assumptions(before: Stage, after: Stage) -> Iterator[Entry]:
+    """Those of single keys. One that covers the whole amendment is shown once, with its date."""
+    for section, table in after.tables.items():
+        for key, written in table.items():
+            earlier = before.tables.get(section, {}).get(key)
+            known = (after.source.assumed, earlier.source.assumed if earlier else "")
+            if written.source.assumed and written.source.assumed not in known:
+                entry = _entry(key, written.original, _origin(written))
+                yield entry._replace(key=f"{section}.{key}".lstrip("."))
 
 
 def _entry(key: str, value: object, sources: list[str]) -> Entry:

@@ -150,6 +150,9 @@ def _read(path: Path, within: tuple[Path, ...], done: dict[Path, _Resolved]) -> 
         step = _Step(start, read_layer(layer, path, place, source), layer.title, source)
         asker = f"{place}extends: "
         base = _resolve(layer.extends, path.parent, asker, within, done) if layer.extends else None
+        if base and base.opens and date.min < start < base.opens:
+            text = f"the market of {layer.extends} opened on {base.opens}, and has no rules before"
+            raise ConfigError(f"{asker}{text}; give a later day, or extend another")
         layers.append((step, base))
     parent = layers[0][1] or _NOTHING
     kinds = tuple(kind for kind in get_args(Kind) if kind in (file.kinds or parent.kinds))

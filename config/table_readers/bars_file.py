@@ -26,24 +26,34 @@ from .table_rows import Cell
 ADJUSTED = "the prices are probably adjusted for dividends and splits; use unadjusted ones"
 
 
-def _price_column(name: str, words: str, *, required: bool = True) -> Column:
-    names = (f"{name}_price", f"price_{name}", f"Giá {words}", words, name[0])
+def _price_column(name: str, words: str, *others: str, required: bool = True) -> Column:
+    names = (f"{name}_price", f"price_{name}", f"Giá {words}", words, *others, name[0])
     return Column(name, names, required=required)
 
 
 _DATE_NAMES = ("trading_date", "trade_date", "Ngày", "Ngày giao dịch", "DTYYYYMMDD", "day")
 _TIME_NAMES = ("datetime", "candle_time", "timestamp", "trading_time", "Thời gian", "Giờ", "t")
-_VOLUME_NAMES = ("nmVolume", "Khối lượng khớp lệnh", "KLGD khớp lệnh", "KL khớp lệnh")
+_MATCHED_NAMES = (
+    "nmVolume",
+    "Khối lượng khớp lệnh",
+    "KLGD khớp lệnh",
+    "KL khớp lệnh",
+    "TotalMatchVol",
+    "totalMatchVolume",
+    "match_volume",
+    "dealVolume",
+)
+_REFERENCE_NAMES = ("reference_price", "ref_price", "basic_price", "price_basic")
 COLUMNS = (
     Column("symbol", SYMBOL.aliases),
     Column("date", _DATE_NAMES),
     Column("time", _TIME_NAMES),
-    _price_column("open", "mở cửa", required=False),
-    _price_column("high", "cao nhất"),
-    _price_column("low", "thấp nhất"),
-    _price_column("close", "đóng cửa"),
-    Column("volume", (*_VOLUME_NAMES, "Khối lượng", "KLGD", "KL", "vol", "v")),
-    Column("reference", ("Giá tham chiếu", "Tham chiếu", "TC", "reference_price", "basic_price")),
+    _price_column("open", "mở cửa", "Mở", required=False),
+    _price_column("high", "cao nhất", "highest_price", "Cao"),
+    _price_column("low", "thấp nhất", "lowest_price", "Thấp"),
+    _price_column("close", "đóng cửa", "Lần cuối"),
+    Column("volume", (*_MATCHED_NAMES, "Khối lượng", "KLGD", "KL", "total_volume", "vol", "v")),
+    Column("reference", ("Giá tham chiếu", "Tham chiếu", "TC", *_REFERENCE_NAMES)),
     Column("previous_close", ("prev_close", "prior_close")),
 )
 _PRICES = ("open", "high", "low", "close", "reference", "previous_close")
@@ -55,7 +65,11 @@ _ZONED = re.compile(r".+:[0-9.]+ ?(?:Z|[+-][0-9]{2}:?(?:[0-9]{2})?)")
 # What feeds stamp a whole day with: midnight, midnight in UTC, and the close.
 _DAY_STAMPS = (None, 0, 7 * 3600, 15 * 3600)
 _EITHER_WAY = re.compile(r"(0?[1-9]|1[0-2])[-/. ](0?[1-9]|1[0-2])[-/. ][0-9]{2}")
+_SHORT_COUNT = re.compile(r"([0-9]{1,3}(?:[.,][0-9]{1,2})?) ?([KMB])")
+_FLOAT_NOISE = Decimal("1e-7")  # of a price that was once a 32-bit float
+_MOST_NOISE = Decimal("0.1")  # dong
 _LONGEST_BAR_S = 3600
+_OPENING_S = 9 * 3600
 _LATEST_AUCTION_S = 14 * 3600 + 45 * 60
 
 
@@ -102,9 +116,9 @@ def read_bars(
             if first[1:] != bar[1:]:
                 row.fault("close", f"{symbol} has another bar then, on row {first.row}; keep one")
     days: defaultdict[date, dict[str, list[Bar]]] = defaultdict(dict)
-    split_stamps = {"date", "time"} <= filled
+    split_stamps, day_stamps = {"date", "time"} <= filled, _day_stamps(found)
     for (day, symbol), by_time in sorted(found.items()):
-        days[day][symbol] = _in_order(table, symbol, by_time, split_stamps)
+        days[day][symbol] = _in_order(table, symbol, by_time, split_stamps, day_stamps)
     table.raise_faults()
     if not days:
         raise ConfigError(f"{path}: has no bar with a volume; add rows under its header")
@@ -132,15 +146,27 @@ def _symbol_fault(symbol: str, listed: Mapping[str, Instrument]) -> str | None:
     return None
 
 
+def _day_stamps(found: Mapping[tuple[date, str], Mapping[int | None, Bar]]) -> set[int | None]:
+    """A time that every row has tells no part of a day, if it recurs daily or is the opening."""
+    stamps = {second for by_time in found.values() for second in by_time}
+    recurs = len({day for day, _ in found}) > 1
+    is_daily = len(stamps) == 1 and (recurs or _OPENING_S in stamps)
+    return {*_DAY_STAMPS, *(stamps if is_daily else ())}
+
+
 def _in_order(
-    table: Table, symbol: str, by_time: dict[int | None, Bar], split_stamps: bool
+    table: Table,
+    symbol: str,
+    by_time: dict[int | None, Bar],
+    split_stamps: bool,
+    day_stamps: set[int | None],
 ) -> list[Bar]:
     bars = sorted(by_time.values(), key=lambda bar: bar.second or 0)
     first = bars[0]
     if len(bars) == 1:
         # Beside a date, a time after the close says when the day's row was written.
         is_late = split_stamps and (first.second or 0) >= _LATEST_AUCTION_S
-        return [first._replace(second=None) if is_late or first.second in _DAY_STAMPS else first]
+        return [first._replace(second=None) if is_late or first.second in day_stamps else first]
     if not first.second:
         text = f"is a whole day of {symbol}, of which row {bars[1].row} has a part; keep one kind"
         table.fault(first.row, "close", text)
@@ -151,7 +177,7 @@ def _bar(
     row: Row, second: int | None, price: Callable[[Cell], int], filled: set[str]
 ) -> Bar | None:
     """None if it is wrong, or if nothing traded. Other rows have the `filled` columns."""
-    volume = row.get("volume", values.shares, "write the shares, or 0" * ("volume" in filled))
+    volume = row.get("volume", _volume, "write the shares, or 0" * ("volume" in filled))
     if volume == 0:
         return None
     high, low, close = (row.get(c, price, "write a price") for c in ("high", "low", "close"))
@@ -168,15 +194,21 @@ def _bar(
     return Bar(row.number, second, open_, high, low, close, volume, reference, previous)
 
 
+def _volume(cell: Cell) -> int:
+    if short := _SHORT_COUNT.fullmatch(str(cell)):
+        return int(Decimal(short[1].replace(",", ".")) * 1000 ** (1 + "KMB".index(short[2])))
+    return values.shares(cell)
+
+
 def _price(prices: Prices, cell: Cell) -> int:
-    if prices.unit == "thousand" and prices.amount(cell) % 1:
-        raise values.UnitError(f"{shown(cell)} has a fraction of a dong: {ADJUSTED}")
+    dong = prices.amount(cell)
+    if 0 < abs(dong - round(dong)) <= min(dong * _FLOAT_NOISE, _MOST_NOISE):
+        return prices.price(Decimal(round(dong)).scaleb(-3 if prices.unit == "thousand" else 0))
     try:
         return prices.price(cell)
     except values.UnitError:
         raise
     except ValueError:
-        prices.amount(cell)  # raises for any other fault
         raise values.UnitError(f"{shown(cell)} has a fraction of a dong: {ADJUSTED}") from None
 
 

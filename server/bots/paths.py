@@ -45,6 +45,7 @@ def plan_day(bars: Sequence[Bar], length_s: int, rules: Rules, from_s: int) -> l
     phases = [phase for phase in rules.phases if "LO" in phase.orders]
     if not phases:
         raise ImpossibleBarError(bars[0], "the market had deals only, and no order book; drop it")
+    from_s = from_s if from_s > phases[0].start_s else 0  # an early start misses nothing
     turns: list[Turn] = []
     volume = total = 0
     for bar in bars:

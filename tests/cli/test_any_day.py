@@ -114,6 +114,9 @@ def test_with_no_date_the_changes_are_shown():
     text = " ".join(run("rulebooks", "hnx").stdout.split())
     assert "From 2011-05-04 wide_band 30% for a new or resumed security [secondary:" in text
     assert "[assumed: the year]" in text and text.count(" From 20") == 14
+    # Assumptions that change no value.
+    assert "[assumed: still the whole day's mean" in text
+    assert "ATO and ATC go before every LO [assumed: as on HOSE]" in text
 
 
 PAGE = (ROOT / "docs" / "eras.md").read_text(encoding="utf-8")

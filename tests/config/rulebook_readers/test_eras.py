@@ -223,6 +223,11 @@ def test_a_market_opens_on_its_day_and_keeps_its_own_closed_days():
     assert hnx.is_open(day("2008-05-27")) and upcom.is_open(day("2018-01-23"))
 
 
+@pytest.mark.parametrize(("name", "when"), [("hnx", "2008-04-10"), ("upcom", "2010-08-02")])
+def test_that_there_was_no_largest_order_and_no_odd_lot_is_marked_as_assumed(name, when):
+    assert {"max_quantity", "odd_lots"} < set(book(name).on(day(when)).assumed)
+
+
 def test_odd_lots_of_2022_wait_for_continuous_trading():
     floor = Floor(book("hose"), day=day("2022-09-12"), at="09:05")
     assert "OK" not in (floor.buy(5, 25_000).code, floor.deal(5, 25_000).code)
@@ -287,6 +292,7 @@ LATER = "2027-03-01"
         (HOSE + "lot = 10000", "from 2003-05-20: max_quantity and lot"),
         (HOSE + amendment(LATER, 'extends = "own"'), "is a cycle"),
         (HOSE + amendment(LATER, 'extends = "hose-2052"'), "extends: there is no rulebook"),
+        (HOSE + amendment("2003-03-03", 'extends = "upcom"'), "upcom opened on 2009-06-24"),
         (HOSE + amendment(LATER, "opens = 2027-03-01"), "belongs at the top"),
         (HOSE + amendment(LATER, 'odd_lot_deals_from = "10:00"'), "no stock phase starts at 10:00"),
         (HOSE + "closed_days = [2000-07-28]", "closed_days: the market opens"),

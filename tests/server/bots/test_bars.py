@@ -1,4 +1,5 @@
 import csv
+import re
 from collections import defaultdict
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -226,7 +227,7 @@ FLAT = "HPG,2026-12-21,25000,25000,25000,25000,100\n"
         ("HPG,2027-01-01,25000,25000,25000,25000,900", "row 2: .*closed on that Friday"),
         ("HPG,2026-12-21 12:00,25000,25000,25000,25000,900", "row 2: .*12:00 is outside the hours"),
         ("HPG,2026-12-21 02:15,25000,25000,25000,25000,900", "row 2: .*UTC"),
-        ("HPG,2026-12-21 14:45,25000,25100,25000,25000,900", "row 2: .*more prices than one"),
+        ("HPG,2026-12-21 14:45,25000,25100,25000,25000,900", "row 2: .*one auction.*; check the"),
         ("XYZ,2026-12-21,25000,25000,25000,25000,900", "row 2, .*XYZ is not in the instruments"),
         ("HPG,2026-12-21,25000,24000,25000,25000,900", "row 2, .*swapped"),
         ("HPG,2026-12-21,25000,25000,25000,25000,9000000000000", "row 2: .*values, not shares"),
@@ -258,6 +259,13 @@ def test_an_impossible_bar_is_named_with_its_row_and_cause(play, tmp_path, rows,
         "Mã;Ngày;Giá mở cửa;Giá cao nhất;Giá thấp nhất;Giá đóng cửa;Khối lượng khớp lệnh\n"
         "hpg;21/12/2026;25,1;25,5;24,95;25,2;5.000",
         "time,open,high,low,close,volume,ticker\n2026-12-21 07:00:00,25.1,25.5,24.95,25.2,5000,HPG",
+        "Symbol,TradingDate,RefPrice,OpenPrice,HighestPrice,LowestPrice,ClosePrice,TotalMatchVol\n"
+        "HPG,21/12/2026,25,25.1,25.5,24.95,25.2,5000",
+        "date,symbol,priceHigh,priceLow,priceOpen,priceClose,priceBasic,totalVolume,dealVolume\n"
+        "2026-12-21T00:00:00,HPG,25.5,24.95,25.1,25.2,25,75000,5000",
+        "Mã,Ngày,Lần cuối,Mở,Cao,Thấp,KL\nHPG,21/12/2026,25.2,25.1,25.5,24.95,5.00K",
+        f"{HEAD}HPG,2026-12-21,25.100000381469727,25.5,24.950000762939453,25.200000000000003,5000",
+        f"{HEAD}HPG,2026-12-21T02:00:00Z,25.1,25.5,24.95,25.2,5000",
         "symbol,t,o,h,l,c,v\nHPG,1797811200,25.1,25.5,24.95,25.2,5000",
         "symbol,time,open,high,low,close,volume\nHPG,2026-12-21T03:00:00Z,25.1,25.5,24.95,25.2,5000",
         "ticker,date,time,open,high,low,close,vol\nHPG,20261221,093000,25.1,25.5,24.95,25.2,5050",
@@ -266,6 +274,21 @@ def test_an_impossible_bar_is_named_with_its_row_and_cause(play, tmp_path, rows,
 )
 def test_the_headings_and_units_of_public_feeds_are_read(play, bars):
     exchange = play(bars, 'price_unit = "thousand"')
+    exchange.move_clock("15:00")
+    assert closes(exchange)["HPG", "2026-12-21"] == (25100, 25500, 24950, 25200, 5000)
+
+
+@pytest.mark.parametrize("stamp", ["09:00", "09:15", "14:45"])
+def test_rows_that_have_the_same_time_every_day_are_whole_days(play, stamp):
+    exchange = play(re.sub(r"(-12-2[0-9])", rf"\1 {stamp}", DAILY))
+    exchange.move_clock("09:20")
+    assert exchange.exchange.securities["HPG"].high < 26750
+    exchange.move_clock("2026-12-24T00:00")
+    assert_played(exchange, DAILY)
+
+
+def test_a_floats_noise_is_no_fraction_of_a_dong(play):
+    exchange = play(f"{HEAD}HPG,2026-12-21,25100.000000000004,25499.999999999996,24950,25200,5000")
     exchange.move_clock("15:00")
     assert closes(exchange)["HPG", "2026-12-21"] == (25100, 25500, 24950, 25200, 5000)
 
