@@ -15,7 +15,8 @@ def installed(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "folder", ["conformance/scenarios", "conformance/certification/templates", "console/static"]
+    "folder",
+    ["conformance/scenarios", "audit/desk/templates", "audit/desk/alerts", "console/static"],
 )
 def test_every_file_is_installed(installed, folder):
     def names(root):

@@ -25,9 +25,9 @@ from vnxsim.server.journalled_settings import configuration_for
 from vnxsim.server.startup import assemble, built_in_acceptor
 
 KEPT = Path(__file__).parent / "version_1"
-FORMAT, EXPORT = (
+FORMAT, AUDITOR, EXPORT = (
     (ROOT / "docs" / name).read_text(encoding="utf-8")
-    for name in ("journal-format.md", "export.md")
+    for name in ("journal-format.md", "auditor.md", "export.md")
 )
 
 
@@ -129,7 +129,7 @@ def test_a_reader_made_from_the_format_page_alone_agrees_with_ours(data):
 
 
 def test_the_commands_on_the_auditors_page_run(data):
-    for line in block(EXPORT, "sh").splitlines():
+    for line in re.findall(r"(?m)^vnxsim (?:verify|replay|trace|export) .*", AUDITOR):
         assert audit(*shlex.split(line, comments=True)[1:]).exit_code == 0, line
     assert len(Path("trades.csv").read_text(encoding="utf-8").splitlines()) == 3
 
@@ -142,4 +142,4 @@ def test_the_python_on_the_auditors_page_runs(data, capsys):
 @pytest.mark.parametrize("table", TABLES)
 def test_the_auditors_page_has_each_tables_columns(data, table):
     header, *lines = audit("export", data, table).stdout.splitlines()
-    assert lines and header.split(",") == dict(rows(EXPORT, "export"))[table][-1].split(", ")
+    assert lines and header.split(",") == dict(rows(EXPORT, "Tables"))[table][-1].split(", ")
