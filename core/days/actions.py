@@ -17,6 +17,7 @@ from ..revisions import Correction
 from ..room import change_room
 from ..security import Security
 from ..state import State
+from .maturity import adjust_closes, settle_if_mature
 
 _EX_DATE = attrgetter("ex_date")
 
@@ -59,8 +60,11 @@ def go_ex_rights(state: State, security: Security, previous: int) -> int:
         state.past_actions += due
         state.announce(ExRights(security.symbol, state.today, tuple(due), previous, reference))
     if adjusted != previous and Correction.WARRANT_TERMS_ARE_ADJUSTED in state.corrections:
+        change = Fraction(reference, previous)
         for warrant in state.warrants_on(security):
-            _adjust_warrant(state, warrant, Fraction(reference, previous))
+            settle_if_mature(state, warrant)
+            _adjust_warrant(state, warrant, change)
+        adjust_closes(security, change)
     return reference
 
 

@@ -10,10 +10,9 @@ from ...rules.prices import (
     band_limits,
     first_warrant_reference,
     warrant_limits,
-    warrant_payout,
 )
 from ...rules.scale import in_dong
-from ..events import DayClosed, LimitsSet, StandingChanged, WarrantSettled
+from ..events import DayClosed, LimitsSet, StandingChanged
 from ..execution import cancel_resting, expire_orders
 from ..indices import futures
 from ..indices.values import count_at
@@ -21,8 +20,8 @@ from ..revisions import Correction
 from ..security import Security
 from ..state import State, Work
 from .actions import go_ex_rights
+from .maturity import CLOSES_KEPT, settle_if_mature
 
-_CLOSES_KEPT = 30
 _RANKS = {"warrant": 1, "future": 2}
 
 
@@ -157,7 +156,7 @@ def _sum_up(state: State, security: Security) -> None:
     security.idle_sessions = 0 if security.traded else security.idle_sessions + 1
     closes = security.history.closes
     closes.append(close)
-    del closes[:-_CLOSES_KEPT]
+    del closes[:-CLOSES_KEPT]
     state.events.append(
         DayClosed(
             security.symbol,
@@ -194,19 +193,4 @@ def update_standing(state: State, security: Security) -> None:
     if standing != security.standing:
         security.standing, state.indices_stale = standing, True
         state.events.append(StandingChanged(security.symbol, standing))
-    if maturity is not None and today >= maturity and security.history.settlement_price is None:
-        _settle_warrant(state, security)
-
-
-def _settle_warrant(state: State, security: Security) -> None:
-    warrant, history = security.instrument.warrant, security.history
-    assert warrant is not None
-    underlying = state.securities[warrant.underlying]
-    count = security.rules.settlement_closes
-    # A day before the exchange first ran counts at the reference that it started with.
-    padding = [underlying.instrument.reference or underlying.reference] * count
-    closes = (padding + underlying.history.closes)[-count:]
-    history.settlement_price = (2 * sum(closes) + count) // (2 * count)
-    if warrant.strike is not None:
-        history.payout = warrant_payout(history.settlement_price, warrant.strike, warrant.ratio)
-    state.events.append(WarrantSettled(security.symbol, history.settlement_price, history.payout))
+    settle_if_mature(state, security)

@@ -94,6 +94,16 @@ def test_an_action_adjusts_a_warrants_strike_and_ratio_and_its_limits_and_payout
 
 
 @pytest.mark.article("hose-2019", "Adjustment (s)")
+@pytest.mark.parametrize("ex_date", [TUESDAY, date(2026, 12, 24)])
+@pytest.mark.parametrize(("strike", "payout"), [(26_000, 0), (24_000, 500)])
+def test_a_split_among_the_last_five_closes_leaves_the_payout_as_it_was(ex_date, strike, payout):
+    listed = stock(25_000), warrant(1_000, "2", strike=strike, maturity=date(2026, 12, 25))
+    floor = Floor("hose-2025", *listed, actions=[Action("AAA", ex_date, "split", ratio=Decimal(2))])
+    floor.later(4)
+    history = floor.security.history
+    assert (history.settlement_price, history.payout) == (12_500, payout)
+
+
 def test_adjusted_terms_outlast_an_edit_of_another_column():
     floor = adjusted_warrant()
     floor.later()
