@@ -150,7 +150,7 @@ def read_instruments(
     found = [(row, _instrument(row, prices, market, rulebooks or {})) for row in table.rows]
     index_columns.check_free_floats([row for row, _ in found])
     if not repeats:
-        _check_repeats(found)
+        _check_repeats(found, ", or give --repeats for a history" if row_days else "")
     _check_underlyings(found)
     if price_unit is None:
         _check_scale(found, prices)
@@ -305,13 +305,13 @@ def _isin(cell: Cell) -> str:
     return isin
 
 
-def _check_repeats(found: list[tuple[Row, Instrument]]) -> None:
+def _check_repeats(found: list[tuple[Row, Instrument]], cure: str = "") -> None:
     first_rows: dict[str, Row] = {}
     isin_rows: dict[str, Row] = {}
     for row, instrument in found:
         first = first_rows.setdefault(instrument.symbol, row)
         if instrument.symbol and first is not row:
-            row.fault("symbol", f"{instrument.symbol} is already on {first.place}; keep one")
+            row.fault("symbol", f"{instrument.symbol} is already on {first.place}; keep one{cure}")
         elif instrument.isin and (first := isin_rows.setdefault(instrument.isin, row)) is not row:
             row.fault("isin", f"{instrument.isin} is already on {first.place}; give each its own")
 

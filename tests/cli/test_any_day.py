@@ -139,3 +139,8 @@ def test_the_manuals_amendment_holds_from_its_day(limits, tmp_path):
     text = "date,symbol,reference\n2027-02-26,REE,20000\n2027-03-01,REE,20000\n"
     found = bounds(limits(text, "--rulebook", tmp_path / "own.toml", "--repeats"))
     assert found == [(21_400, 18_600), (22_000, 18_000)]
+
+
+def test_a_history_without_repeats_is_told_of_the_option(limits):
+    history = "date,symbol,reference\n2008-04-04,REE,52000\n2008-04-07,REE,52000"
+    assert "give --repeats" in refusal(limits(history, "--rulebook=hose"))
