@@ -127,6 +127,13 @@ def _resume(sequencer: Sequencer, resumption: Resumption, settings: Settings) ->
             revision=REVISION,
             corrections=[text for new, text in corrections_in(REVISION).items() if new not in had],
         )
+        coming = [symbol for symbol, actions in sequencer.exchange.actions.items() if actions]
+        if coming and "actions" not in resumption.setup_changed:
+            log.warning(
+                "coming corporate actions keep the figures that the earlier release read; check "
+                "them in GET /api/actions, and give --config to have their file read again",
+                symbols=coming,
+            )
     if resumption.setup_changed:
         sequencer.submit(Configure(resumption.setup, REVISION))
         log.warning(

@@ -7,11 +7,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from structlog.testing import capture_logs
 
 from support.files import write_config
 from support.journals import audit
 from support.rig import WALL_START_NS
 from vnxsim.audit.replay import replay
+from vnxsim.conformance.simulator import Simulator
 from vnxsim.core import commands
 from vnxsim.core.events import DayClosed
 from vnxsim.core.revisions import REVISION
@@ -131,3 +133,13 @@ def test_a_warrant_listed_before_its_share_replays_over_restarts(tmp_path, monke
     closed = [item.entry.symbol for item in read_journal(data) if type(item.entry) is DayClosed]
     assert closed == ["HPG", "CHPG", "CHPG", "HPG", "CHPG", "HPG"]
     assert replay(data).snapshots == 2
+
+
+def test_an_upgrade_names_the_coming_actions_that_it_does_not_read_again(tmp_path, monkeypatch):
+    actions = "symbol,ex_date,type,amount\nHPG,2026-12-28,cash_dividend,500"
+    with monkeypatch.context() as patch:
+        patch.setattr("vnxsim.server.startup.REVISION", 1)
+        Simulator(data=tmp_path, actions=actions).close()
+    with capture_logs() as logs:
+        Simulator(data=tmp_path, actions=actions).close()
+    assert [line["symbols"] for line in logs if "read again" in line["event"]] == [["HPG"]]
