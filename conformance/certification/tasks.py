@@ -60,7 +60,7 @@ def _result(request: Request) -> dict[str, object]:
         subject = getattr(event, "order", None) or getattr(event, "deal", None)
         if isinstance(subject, Order):
             terms = {name: getattr(subject, name) for name in subject.__struct_fields__}
-            return terms | {"price": outer_price(subject.price, subject.scale)}
+            return {**terms, "price": outer_price(subject.price, subject.scale)}
         if isinstance(subject, Deal):
             return {
                 "deal_id": subject.deal_id,
