@@ -19,7 +19,8 @@ def check_id(request_id: str, *, used: bool) -> Refusal | None:
 def check_size(quantity: int, largest: int | None) -> Refusal | None:
     if quantity < 1:
         return Refusal(Code.QUANTITY_TOO_SMALL, f"the quantity is {quantity}; send at least 1")
-    if quantity > (largest := largest or LARGEST_QUANTITY):
+    largest = largest or LARGEST_QUANTITY
+    if quantity > largest:
         text = f"{quantity} is above the largest quantity of {largest}; send at most that at a time"
         return Refusal(Code.QUANTITY_TOO_LARGE, text)
     return None
