@@ -42,6 +42,7 @@ SIZED = ("filled", "executed", "proposed", "busted", "corrected")  # with a quan
 GARBLED = "garbled"  # the name of bytes that are no message
 _CODE = re.compile(r"([A-Z][A-Z_]+): ")
 _DECIMAL = re.compile(r"[0-9]*\.0*[1-9][0-9]*")
+_TENTHS = re.compile(r"[0-9]+\.[0-9]")  # as the exchange writes points, and never dong
 _ENVELOPE = frozenset(
     {
         tag.BEGIN_STRING,
@@ -55,9 +56,13 @@ _ENVELOPE = frozenset(
 )
 
 
-def price_in(text: str) -> int | Decimal:
-    """An `int` if it is whole, however many zeros follow its point; 0 if it is no number."""
-    return Decimal(text) if _DECIMAL.fullmatch(text) else _whole(text)
+def price_in(text: str, *, as_sent: bool = False) -> int | Decimal:
+    """Points, such as 1922.0, are a `Decimal`, and dong an `int`; 0 if it is no number.
+
+    A price that is only repeated `as_sent` says nothing by its form, so a whole one is an `int`.
+    """
+    in_points = _DECIMAL.fullmatch(text) or (not as_sent and _TENTHS.fullmatch(text))
+    return Decimal(text) if in_points else _whole(text)
 
 
 def _whole(text: str) -> int:
@@ -151,7 +156,7 @@ class Report:
 
     @property
     def price(self) -> int | Decimal:
-        return price_in(self.get(tag.PRICE))
+        return price_in(self.get(tag.PRICE), as_sent=self.get(tag.EXEC_TYPE) in ("8", "A"))
 
     @property
     def last_quantity(self) -> int:

@@ -39,9 +39,13 @@ def contract_code(index: str, maturity: date, rules: Rules) -> str:
     """An index for which the rules have no code gets the older form, with its name."""
     prefix = dict(rules.contract_codes).get(index)
     if prefix is None:
-        return f"{index}F{maturity:%y%m}"
+        return older_code(index, maturity)
     year = _YEAR_CODES[(maturity.year - _YEAR_OF_FIRST_CODE) % len(_YEAR_CODES)]
     return f"{prefix}{year}{_MONTH_CODES[maturity.month - 1]}000"
+
+
+def older_code(index: str, maturity: date) -> str:
+    return f"{index}F{maturity:%y%m}"
 
 
 def final_price(samples: Sequence[Decimal], close: Decimal, dropped: int) -> Decimal:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
-from ...rules.futures import contract_code, final_price, last_trading_day, maturities_on
+from ...rules.futures import contract_code, final_price, last_trading_day, maturities_on, older_code
 from ...rules.instrument import Future, Instrument
 from ...rules.scale import exact_price, in_points, two_decimals
 from ...rules.times import SECOND_NS
@@ -85,14 +85,16 @@ def successors(state: State) -> Iterator[Instrument]:
             security.history.has_successor, security.history.positions = True, {}
             index = future.underlying
             for maturity in maturities_on(state.today, market.calendar):
-                symbol = contract_code(index, maturity, security.rules)
-                taken = (
-                    symbol in state.securities and state.securities[symbol].standing != "expired"
-                )
-                if index in state.indices and not taken and not _lists(state, index, maturity):
+                codes = contract_code(index, maturity, security.rules), older_code(index, maturity)
+                symbol = next((code for code in codes if _is_free(state, code)), None)
+                if index in state.indices and symbol and not _lists(state, index, maturity):
                     yield Instrument(
                         symbol, market.name, None, "future", future=Future(index, maturity)
                     )
+
+
+def _is_free(state: State, symbol: str) -> bool:
+    return symbol not in state.securities or state.securities[symbol].standing == "expired"
 
 
 def _lists(state: State, index: str, maturity: date) -> bool:

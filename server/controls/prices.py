@@ -6,6 +6,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from ...rules.order import LARGEST_PRICE, LARGEST_QUANTITY
+from ...rules.refusal import Code, Refusal
 from ...rules.scale import Scale, inner_price
 from .control import ControlError
 
@@ -21,7 +22,10 @@ def read_price(price: int | Decimal, scale: Scale | None, key: str = "price") ->
         try:
             inner = inner_price(exact or 0, scale)
         except ValueError as error:
-            raise ControlError(f"{key}: {str(error)[-200:]}") from None
+            cause = str(error)[-200:]
+            if scale and key != "reference":  # a price like any other that is off the tick
+                raise ControlError(Refusal(Code.PRICE_OFF_TICK, cause), 422) from None
+            raise ControlError(f"{key}: {cause}") from None
         if inner <= LARGEST_PRICE:
             return inner
     raise ControlError(f"{key}: {str(price)[:40]} is out of range; give one from 0 to the ceiling")

@@ -140,6 +140,33 @@ def test_the_client_the_fixture_and_the_routes_speak_in_points(simulator):
     assert simulator.quote(FRONT).settlement_price == price
 
 
+def test_a_future_at_a_whole_price_is_still_a_decimal_and_a_stock_is_not(simulator):
+    client = simulator.client()
+    simulator.counterparty.sell(1, FRONT, 1922)
+    order = client.buy(1, FRONT, 1922)
+    assert repr(order.fills) == "[(1, Decimal('1922.0'))]"
+    assert repr(order.reports[0].price) == "Decimal('1922.0')"
+    for price in (25_000, 99_000):  # the second is refused, and repeated as it was sent
+        assert repr(client.buy(100, "HPG", float(price)).reports[0].price) == str(price)
+
+
+def test_a_price_between_two_ticks_is_refused_over_http_as_over_fix(simulator):
+    api, order = Api(simulator.http_port), {"symbol": FRONT, "side": "buy", "quantity": 1}
+    for route, body in (
+        ("/api/orders", order | {"price": 1921.75}),
+        ("/api/deals", order | {"price": 1921.75, "counterparty": "BROKER1"}),
+        (f"/api/books/{FRONT}", {"bids": [[1921.75, 1]]}),
+    ):
+        assert api.post(route, body, 422)["code"] == "PRICE_OFF_TICK"
+    api.post("/api/orders", order | {"symbol": "HPG", "price": 25.05}, 400)
+
+
+def test_a_month_whose_code_is_taken_is_listed_all_the_same(simulator):
+    simulator.add_instrument("41I1H3000", "HOSE", 10_000, kind="stock")
+    simulator.move_clock("2027-01-22 09:30")
+    assert Api(simulator.http_port).get("/api/instruments/VN30F2703")["maturity"] == "2027-03-18"
+
+
 def test_an_index_follows_its_capped_members(simulator):
     # FPT is worth 141,610 billion, HPG 104,500 and VNM 52,080, so none is over half.
     simulator.counterparty.sell(100, "HPG", 26_000)

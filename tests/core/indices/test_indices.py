@@ -109,6 +109,12 @@ def test_new_shares_and_a_transfer_leave_an_index_where_it_was(terms, after_a_ri
     assert value(floor) == after_a_rise
 
 
+def test_an_index_falls_by_a_cash_dividend():
+    floor = two_shares(actions=[Action("AAA", TUESDAY, "cash_dividend", amount=1_000)])
+    floor.later()
+    assert value(floor) == "950.00"  # half of it has lost a tenth
+
+
 def test_an_index_that_lost_all_its_members_starts_again_from_its_last_value():
     floor = two_shares(Index("ALL", symbols=("AAA", "NEW")), day=date(2026, 12, 18))
     floor.trade(100, 10_500)
