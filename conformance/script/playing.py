@@ -48,12 +48,15 @@ class Play:
         self._scenario, self._observer, self._exchange = scenario, observer, exchange
         self._is_collected = True
 
-    def log_on(self) -> None:
-        """A party whose first step is to connect or to log on does that for itself."""
+    def log_on(self, added_at: Line | None = None) -> None:
+        """The parties that are there at the start, or the one whose session that line has added.
+
+        A party whose first step is to connect or to log on does that for itself.
+        """
         own_steps = [step for step in self._scenario.steps if isinstance(step, steps.PartyStep)]
         for name, party in self.parties.items():
             first = next((step for step in own_steps if step.party == name), None)
-            if not (
+            if self._scenario.roles[name].added_at is added_at and not (
                 isinstance(first, steps.Connection) and first.change in ("connects", "logs on")
             ):
                 party.session.log_on(reset=self._exchange is None)
@@ -124,6 +127,8 @@ class Play:
                 exchange.move_clock(step.time_ns)
             elif isinstance(step, steps.Operate):
                 self._use_control(step, exchange)
+                if any(role.added_at is step.line for role in self._scenario.roles.values()):
+                    self.log_on(step.line)
         except (ClockError, ControlError) as error:
             raise Mismatch(str(error)) from None
         self._is_collected = False

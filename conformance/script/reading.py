@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...config.errors import fault_lines, suggest
 from ...config.text_files import read_text
+from ...server.controls.lifecycle import add_session
 from . import steps
 from .grammar import VERBS, Grammar
 from .stage import KEYWORDS, Stage
@@ -107,7 +108,8 @@ def _scenario(heading: Line, lines: list[Line], stage: Stage, cites: str) -> Sce
     if grammar is None:
         heading.fail("the scenario has no step; add one like: A buys 100 HPG at 25000 -> accepted")
     _check_names(found)
-    roles = stage.cast(grammar.parties, heading)
+    added = [s for s in found if isinstance(s, steps.Operate) and s.work == add_session.run]
+    roles = stage.cast(grammar.parties, added, heading)
     return Scenario(title, heading, cites, stage.configuration(roles.values()), roles, found)
 
 

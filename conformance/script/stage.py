@@ -49,7 +49,7 @@ from ...server.controls.checks import setup_faults
 from ..requests import default_account
 from ..simulator import DEFAULT_START
 from .grammar import read_date, read_json, read_time
-from .steps import Role
+from .steps import Operate, Role
 from .words import Line, Words
 
 T = TypeVar("T")
@@ -114,9 +114,9 @@ class Stage:
             self._recorded = _checked(read_json(words, Setup), self.start_ns, words.line)
         words.end()
 
-    def cast(self, parties: Iterable[str], line: Line) -> dict[str, Role]:
+    def cast(self, parties: Iterable[str], added: list[Operate], line: Line) -> dict[str, Role]:
         """The roles of the parties that act, and of any other that a `session` line names."""
-        roles = {name: self.roles.get(name) or _role(line, name, False, {}) for name in parties}
+        roles = {name: self.roles.get(name) or _plain_role(line, name, added) for name in parties}
         roles |= self.roles
         owners: dict[str, str] = {}
         for name, role in roles.items():
@@ -129,7 +129,9 @@ class Stage:
         settings = Settings(
             exchange=ExchangeSettings(holidays=setup.holidays),
             clock=ClockSettings(start=format_time(self.start_ns), speed=0),
-            fix=FixSettings(port=0, sessions=tuple(role.settings for role in roles)),
+            fix=FixSettings(
+                port=0, sessions=tuple(role.settings for role in roles if not role.added_at)
+            ),
             journal=JournalSettings(fsync=False, snapshot_every=0),
         )
         parts = (setup.markets, setup.instruments, setup.actions)
@@ -196,6 +198,17 @@ def comp_id_of(party: str) -> str:
     """A is BROKER1, B is BROKER2, and so on. Any longer name is the CompID itself."""
     is_letter = len(party) == 1 and party in string.ascii_uppercase
     return f"BROKER{string.ascii_uppercase.index(party) + 1}" if is_letter else party
+
+
+def _plain_role(line: Line, party: str, added: list[Operate]) -> Role:
+    """Of a party with no `session` line: an ordinary session, or the one that a step adds."""
+    for step in added:
+        if step.values["comp_id"] == comp_id_of(party) and not step.refusal:
+            with suppress(msgspec.ValidationError):  # the step itself will say what is wrong
+                settings = msgspec.convert(step.values, SessionSettings, strict=False)
+                account = default_account(settings.comp_id, settings.member)
+                return Role(settings, account, added_at=step.line)
+    return _role(line, party, False, {})
 
 
 def _role(line: Line, party: str, manual: bool, options: dict[str, str]) -> Role:

@@ -137,6 +137,7 @@ class Role:
     settings: SessionSettings
     account: str
     manual: bool = False  # the scenario itself answers for the session layer
+    added_at: Line | None = None  # the step that adds its session, if it has none at the start
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +17,7 @@ from ...core.revisions import REVISION
 from ...journal.text import printable
 from ...rules.scale import outer_price
 from ...rules.times import date_of
+from ...server.controls.sessions import describe_session
 from ...server.runtime import StoppedError
 from ..embedded import Embedded
 from ..initiator import Initiator, Login
@@ -50,11 +50,13 @@ def run_here(scenario: Scenario, timeout_s: float = 10, engine: str = "asyncio")
             "127.0.0.1", exchange.server.fix_port, "", heartbeat_s=0, timeout_s=timeout_s
         )
 
-        @cache
+        session = Initiator(replace(address, comp_id=_OBSERVER))
+        stack.callback(session.drop)
+
         def observer() -> Initiator:
-            session = Initiator(replace(address, comp_id=_OBSERVER))
-            stack.callback(session.drop)
-            session.log_on()
+            """It logs on when it is first needed, and again after a reset."""
+            if not exchange.call(lambda: describe_session(exchange.server, _OBSERVER))["logged_on"]:
+                session.log_on(reset=True)
             return session
 
         logins = {name: _login(address, role) for name, role in scenario.roles.items()}

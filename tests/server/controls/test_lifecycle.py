@@ -206,6 +206,11 @@ scenario Starting afresh
   A buys 100 HPG at 25000 -> accepted
   add_session NEW3 version=FIX.4.2
   add_session NEW3 -> refused INVALID_COMMAND
+  NEW3 buys 100 HPG at 24000 -> accepted ExecTransType=0
+  add_session BROKER2 password=secret member=007 custom_tags=5001
+  B logs on
+  B buys 100 HPG at 24000 5001=mine -> accepted Account=007C000001 5001=mine
+  bids HPG 100 at 25000, 200 at 24000
   A logs out
   reset
   clock 10:00
