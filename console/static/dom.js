@@ -31,15 +31,26 @@ export function write(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Notes the focus. If it has gone with its node when the result is called, its list or view gets it. */
+export function keepFocus() {
+  const holder = document.activeElement;
+  const around = [holder.parentElement?.closest("[tabindex]"), holder.closest("main")];
+  return () => {
+    if (holder.isConnected || document.activeElement !== document.body) return;
+    around.find((node) => node?.isConnected)?.focus({ preventScroll: true });
+  };
+}
+
 /** Gives `parent` these children, without moving those it has: a move would drop the focus. */
 export function arrange(parent, nodes) {
-  const wanted = new Set(nodes);
+  const [wanted, refocus] = [new Set(nodes), keepFocus()];
   for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
   let next = parent.firstElementChild;
   for (const node of nodes) {
     if (node === next) next = next.nextElementSibling;
     else parent.insertBefore(node, next);
   }
+  refocus();
 }
 
 /** A list whose nodes are made once for each key, and kept for as long as the key is shown. */
@@ -69,7 +80,8 @@ export function table(heads, body) {
 /** A modal dialog, which Esc or its × removes. */
 export function showDialog(name, title, closeLabel, ...children) {
   const close = button("×", () => dialog.close(), { "aria-label": closeLabel });
-  const attributes = { "aria-label": title, onclose: () => dialog.remove() };
+  const refocus = keepFocus();
+  const attributes = { "aria-label": title, onclose: () => (dialog.remove(), refocus()) };
   const dialog = h(`dialog.${name}`, attributes, h("h2", null, title, close), children);
   document.body.append(dialog);
   dialog.showModal();

@@ -24,6 +24,7 @@ const TYPES = {
   B: "News",
 };
 const GIST = [
+  "ExecTransType",
   "ExecType",
   "Side",
   "OrderQty",
@@ -50,7 +51,9 @@ const fieldOf = (line, name) => line.fields?.find((field) => field[1] === name);
 const nameOf = (line) => (line.direction === "note" ? named("note", line.name) : line.name || "?");
 
 function gist(line) {
-  const shown = GIST.map((name) => fieldOf(line, name)).filter(Boolean);
+  // In FIX 4.2 only ExecTransType(20) tells a bust or a correction from a fill, which has 0.
+  const tells = (field) => field && !(field[1] === "ExecTransType" && field[2] === "0");
+  const shown = GIST.map((name) => fieldOf(line, name)).filter(tells);
   return shown.map(([, name, value, meaning]) => [
     h("span.pair", null, h("i", null, name), ` ${meaning || value}`),
     " ",

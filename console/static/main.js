@@ -3,7 +3,7 @@
 import { alertsView } from "./alerts.js";
 import { boardView } from "./board.js";
 import { clockControls } from "./clock.js";
-import { h, put } from "./dom.js";
+import { h, keepFocus, put } from "./dom.js";
 import { pageHeader } from "./header.js";
 import { instrumentView } from "./instrument.js";
 import { known, start } from "./link.js";
@@ -41,9 +41,11 @@ function route() {
 function openView() {
   if (!known.status) return;
   const [name, argument, more] = route();
+  const refocus = keepFocus();
   view?.close?.();
   view = VIEWS.get(name)(argument, more);
   put(main, view.node);
+  refocus();
   header.showView(name, argument);
   view.update({ ...known, quotes: [] });
 }

@@ -50,6 +50,6 @@ export function orderList(symbol, ids, onBots, cancelOwn) {
     none.hidden = shown.length > 0;
   }
 
-  const node = h("div.scroll.orders", null, h("h3", null, title), table(heads, rows), none);
+  const node = h("div.scroll.orders", { tabindex: -1 }, h("h3", null, title), table(heads, rows), none);
   return { node, update };
 }

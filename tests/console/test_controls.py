@@ -34,6 +34,8 @@ def test_a_clients_order_is_filled_corrected_busted_and_cancelled(exchange, open
     use(page, trade, "Correct", {"Price (dong)": "24,950"})
     expect(trade.locator(".tag")).to_have_text(["Forced", "Corrected"])
     assert client.read()[0].has("150=G|31=24950")
+    expect(page.locator(".trades .scroll")).to_be_focused()  # its row was made again
+    assert page.locator(".trades .scroll").evaluate("list => list.scrollWidth <= list.clientWidth")
     use(page, trade, "Bust")
     expect(trade.locator(".tag")).to_have_text(["Forced", "Busted"])
     expect(trade.get_by_role("button")).to_have_count(0)
@@ -82,6 +84,7 @@ def test_a_session_is_added_renumbered_refused_and_logged_out(exchange, open_pag
     use(page, page, "Add a session", {"CompID": "NEW/1", "Custom tags": "5001, 9001"})
     session = page.locator('[data-session="NEW/1"]')
     expect(session.get_by_role("button", name="Log out")).to_be_disabled()
+    expect(page.locator("main")).to_be_focused()
     client = api.client("NEW/1")
     use(page, session, "Reject next", {"Text": MARKUP})
     expect(page.locator(".toast")).to_contain_text("will be refused: NEW/1")

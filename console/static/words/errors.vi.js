@@ -16,7 +16,7 @@ export const SENTENCES = [
   [/^INVALID_COMMAND: order (\d+) is to \w+ at (\S+) or/, "Giá khớp không được kém hơn giá $2 của lệnh $1"],
   [/^INVALID_COMMAND: trade (\d+) is already at (\S+);/, "Giao dịch $1 đã ở giá $2; hãy nhập giá khác"],
   [/^TOO_LATE: trade (\d+) is already busted/, "Giao dịch $1 đã bị hủy"],
-  [/^TOO_LATE: trade (\d+) is from before today/, "Giao dịch $1 thuộc ngày trước, không sửa được"],
+  [/^TOO_LATE: trade (\d+) is from before today/, "Giao dịch $1 có từ ngày trước hoặc trước khi đặt lại, không sửa được"],
   [/^TOO_LATE: .*\bdeal\b/, "Thỏa thuận không còn chờ trả lời"],
   [/^INVALID_COMMAND: the bid at (\S+) .* ask at (\S+);/, "Giá mua $1 sẽ khớp với giá bán $2"],
   [/^INVALID_COMMAND: give a reference, a band or both/, "Hãy nhập giá tham chiếu hoặc biên độ"],

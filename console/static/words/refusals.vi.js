@@ -29,7 +29,7 @@ export default {
   UNKNOWN_DEAL: "Không tìm thấy giao dịch thỏa thuận",
   UNKNOWN_COUNTERPARTY: "Không tìm thấy bên đối ứng",
   UNKNOWN_TRADE: "Không tìm thấy giao dịch",
-  OPERATOR: "Người vận hành từ chối",
+  OPERATOR: "Do người vận hành yêu cầu",
   RATE_LIMIT: "Gửi quá nhanh",
   NOT_AUTHORIZED: "Không có quyền",
   INVALID_COMMAND: "Yêu cầu không hợp lệ",
