@@ -106,10 +106,11 @@ def _check_what_changes(order: Order, amended: Order, listing: Listing) -> Refus
 
 def _check_above_filled(amended: Order) -> Refusal | None:
     if amended.leaves <= 0:
-        executed = amended.quantity - amended.leaves  # busted trades included
+        executed = amended.quantity - amended.leaves
+        busted = ", busted trades included" if executed > amended.filled else ""
         return Refusal(
             Code.QUANTITY_TOO_SMALL,
-            f"the new total of {amended.quantity} must be above the {executed} executed; "
+            f"the new total of {amended.quantity} must be above the {executed} executed{busted}; "
             "to end the order, cancel it",
         )
     return None

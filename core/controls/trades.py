@@ -54,7 +54,7 @@ def correct(state: State, command: CorrectTrade) -> None:
 def _find(state: State, trade_id: int) -> Execution | None:
     trade = state.blotter.trade(trade_id)
     if trade is None and 0 < trade_id <= state.last_trade_id:
-        text = f"trade {trade_id} is from before today, and is final; choose one of today's"
+        text = f"trade {trade_id} is from before today or a reset, and is final; choose a later one"
         refusal = Refusal(Code.TOO_LATE, text)
     elif trade is None:
         refusal = Refusal(Code.UNKNOWN_TRADE, f"there is no trade {trade_id}")

@@ -83,7 +83,9 @@ def test_a_bust_takes_the_fill_off_both_orders_and_returns_nothing_to_the_book()
     assert (buy.filled, buy.value, buy.leaves, buy.status) == (0, 0, 300, "live")
     assert (sell.filled, sell.value, sell.leaves, sell.status) == (0, 0, 0, "cancelled")
     assert floor.book == ([(25_000, 300)], [])
-    assert floor.amend(buy, quantity=200).code == "QUANTITY_TOO_SMALL"
+    refused = floor.amend(buy, quantity=200)
+    assert refused.code == "QUANTITY_TOO_SMALL"
+    assert "200 executed, busted trades included" in refused.refusal.text
 
 
 def test_a_correction_moves_the_average_prices_and_the_mean_that_is_the_next_reference():
