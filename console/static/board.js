@@ -85,9 +85,12 @@ export function boardView() {
     const words = plain(chosen.search.trim());
     listed = inTab.filter(([symbol, name]) => !words || plain(`${symbol} ${name}`).includes(words));
     const starts = (symbol) => Number(symbol.toLowerCase().startsWith(words));
+    const isFuture = (kind) => Number(kind === "future"); // their codes would come first
     const byRank = (a, b) => ranks && ranks.get(a) - ranks.get(b);
     listed.sort(
-      ([a], [b]) => starts(b) - starts(a) || direction * (byRank(a, b) || (a < b ? -1 : 1)),
+      ([a, , , kindA], [b, , , kindB]) =>
+        starts(b) - starts(a) ||
+        direction * (byRank(a, b) || isFuture(kindA) - isFuture(kindB) || (a < b ? -1 : 1)),
     );
     for (const tab of tabs.children) tab.ariaPressed = tab.value === chosen.tab;
     write(count, listed.length ? t("listed", whole(listed.length)) : t("none_found"));

@@ -4,7 +4,7 @@ import { h, panel, put, svg } from "./dom.js";
 import { clockFace, price, seconds, tickAt, tone } from "./format.js";
 import { t } from "./words.js";
 
-const MARGIN = { left: 12, right: 64, top: 14, bottom: 24 };
+const MARGIN = { left: 12, right: 70, top: 14, bottom: 24 };
 const TIME_STEPS_S = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600];
 
 export const scale = (from, to, start, end) => (value) =>

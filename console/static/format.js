@@ -3,7 +3,7 @@
 
 const WHOLE = new Intl.NumberFormat("en-US");
 const PRICE = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2 });
-const POINTS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 1 });
+const POINTS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 1, useGrouping: false });
 const SHORT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
 const MARKS = { ceiling: "CE", floor: "FL", up: "▲", down: "▼", reference: "■" };
 

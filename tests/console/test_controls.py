@@ -148,19 +148,19 @@ def test_an_index_heads_the_board_and_its_future_is_in_points(exchange, open_pag
     expect(price).to_have_value("1921.7")
     for key in ("ArrowUp", "ArrowUp", "ArrowDown"):
         price.press(key)
-    expect(page.locator(".send")).to_have_text("Buy VN30F2701 · 1,921.8 points")
+    expect(page.locator(".send")).to_have_text("Buy VN30F2701 · 1921.8 points")
     price.press("Enter")
-    expect(page.locator(".ladder .bids button")).to_have_text("1,921.8")
+    expect(page.locator(".ladder .bids button")).to_have_text("1921.8")
     price.fill("1921.75")
     price.press("Enter")
     expect(page.locator(".ticket .outcome")).to_contain_text("too many decimals")
     api.order("sell", 1, "VN30F2701", 1921.8)
     use(page, page.locator(".trades"), "Correct", {"Price (points)": "1921,5"})
-    expect(page.locator(".trades td").nth(1)).to_have_text("1,921.5")
+    expect(page.locator(".trades td").nth(1)).to_have_text("1921.5")
     page.get_by_role("link", name="Price board").click()
     press(page, "Derivatives")
     expect(page.locator(".rows :is(.last, .basis, .interest)")).to_have_text(
-        ["1,921.5", "+2.50", "1"]
+        ["1921.5", "+2.50", "1"]
     )
 
 
