@@ -2,7 +2,7 @@
 -- nobody was waiting to trade. It names the buyer on a rise, and the seller on a fall.
 WITH thresholds AS (
     SELECT
-        0.03 AS least_move,                     -- from the last price before the last minutes
+        0.03 AS least_move,                     -- from the price at which the move starts
         2 AS least_ticks,                       -- one tick of a cheap instrument can be 3%
         INTERVAL 15 MINUTES AS last_minutes,    -- of continuous trading; the closing auction too
         0.25 AS most_share_of_day,              -- the account's volume in the move
@@ -14,7 +14,8 @@ WITH thresholds AS (
 priced AS (
     SELECT
         daily.date, trades.*, tick, close, volume AS days_volume,
-        time >= coalesce(continuous_ends, pricing_ends) - last_minutes AS is_late
+        time >= coalesce(continuous_ends, pricing_ends) - last_minutes AS is_late,
+        time < continuous_ends AS is_continuous
     FROM trades
     JOIN daily ON daily.date = time::DATE AND daily.symbol = trades.symbol
     JOIN listings ON listings.date = daily.date AND listings.symbol = trades.symbol
@@ -22,15 +23,26 @@ priced AS (
     WHERE board = 'round' AND status <> 'busted' AND time <= pricing_ends
 ),
 
+-- A move starts at the last trade before the last minutes, or else at the day's first. Where the
+-- close is near that, it may still be far from the last trade before the closing auction.
+starts AS (
+    SELECT
+        date, symbol, max(time) AS closed,
+        unnest([
+            coalesce(max(trade_id) FILTER (NOT is_late), min(trade_id)),
+            max(trade_id) FILTER (is_continuous)
+        ]) AS start_id
+    FROM priced GROUP BY date, symbol
+),
+
 moves AS (
-    SELECT *, sign(close - earlier) AS direction, (close + earlier) / 2 AS halfway
-    FROM (
-        SELECT
-            date, symbol, close, tick, days_volume, max(time) AS closed,
-            arg_max(price, trade_id) FILTER (NOT is_late) AS earlier
-        FROM priced GROUP BY ALL
-    ), thresholds
-    WHERE abs(close - earlier) >= greatest(least_move * earlier, least_ticks * tick)
+    SELECT
+        starts.*, close, days_volume, price AS earlier,
+        sign(close - price) AS direction, (close + price) / 2 AS halfway
+    FROM starts JOIN priced ON trade_id = start_id AND priced.date = starts.date
+    CROSS JOIN thresholds
+    WHERE abs(close - price) >= greatest(least_move * price, least_ticks * tick)
+    QUALIFY row_number() OVER (PARTITION BY starts.date, starts.symbol ORDER BY start_id) = 1
 ),
 
 -- Who traded late, in the direction of the move and in the further half of it.
@@ -40,7 +52,7 @@ movers AS (
         list(if(direction > 0, buy_order_id, sell_order_id)) AS order_ids,
         max(time) AS time, sum(quantity) AS quantity
     FROM priced JOIN moves USING (date, symbol)
-    WHERE is_late AND direction * (price - halfway) > 0
+    WHERE is_late AND trade_id > start_id AND direction * (price - halfway) > 0
     GROUP BY ALL
 ),
 

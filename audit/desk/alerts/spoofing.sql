@@ -67,18 +67,38 @@ ledger AS (
     FROM withdrawals
 ),
 
+-- A spell on one side ends when the account has nothing left there.
+spells AS (
+    SELECT
+        *,
+        count(*) FILTER (resting = 0) OVER (
+            PARTITION BY day, account, symbol, side ORDER BY moment
+            ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW
+        ) AS spell
+    FROM (
+        SELECT
+            day, account, symbol, side, moment,
+            sum(traded) AS traded, list(filled_id) FILTER (filled_id IS NOT NULL) AS filled_ids,
+            sum(traded) FILTER (filled_id IS NOT NULL) AS filled,
+            sum(sum(doomed)) OVER so_far AS opposite, sum(sum(rests)) OVER so_far AS resting
+        FROM ledger
+        GROUP BY day, account, symbol, side, moment
+        WINDOW so_far AS (PARTITION BY day, account, symbol, side ORDER BY moment)
+    )
+),
+
+-- It wanted what still rests and what has traded in this spell, up to the most that it showed at
+-- once. So the last piece of a fair quote is not taken for a small order.
 fills AS (
-    SELECT day, account, symbol, side, moment, filled_id, traded
+    SELECT day, account, symbol, side, moment, filled_ids, filled
     FROM (
         SELECT
             *,
-            sum(doomed) OVER so_far AS opposite,
-            sum(rests) OVER so_far
-                + sum(traded) OVER (PARTITION BY day, account, symbol, side, moment) AS wanted
-        FROM ledger
-        WINDOW so_far AS (PARTITION BY day, account, symbol, side ORDER BY moment)
+            least(resting + sum(traded) OVER so_far, max(resting + traded) OVER so_far) AS wanted
+        FROM spells
+        WINDOW so_far AS (PARTITION BY day, account, symbol, side, spell ORDER BY moment)
     ), thresholds
-    WHERE filled_id IS NOT NULL AND opposite >= least_ratio * wanted
+    WHERE filled > 0 AND opposite >= least_ratio * wanted
 ),
 
 large AS (
@@ -101,7 +121,7 @@ SELECT
     ) AS text_vi
 FROM large
 JOIN (
-    SELECT day, account, symbol, side, min(moment[1]) AS time, list(filled_id) AS filled_ids,
-        sum(traded) AS traded
+    SELECT day, account, symbol, side, min(moment[1]) AS time,
+        flatten(list(filled_ids)) AS filled_ids, sum(filled) AS traded
     FROM fills GROUP BY ALL
 ) USING (day, account, symbol, side);

@@ -73,6 +73,35 @@ def test_what_only_looks_like_abuse_raises_nothing(tmp_path):
     assert alerts(day.data) == []
 
 
+def test_a_two_sided_quote_that_is_taken_in_pieces_is_no_spoof(tmp_path):
+    day = Day(tmp_path)
+    for account, offers in (("whole", [10_000]), ("ladder", [1000] * 10), ("spoofer", [1000] * 2)):
+        bid = day.order(account, "buy", 10_000, "HPG", 24_500)
+        for size in offers:
+            day.order(account, "sell", size, "HPG", 25_000)
+        for size in (sum(offers) - 100, 100):
+            day.order(day.name(), "buy", size, "HPG", 25_000)
+        day.cancel(bid)
+    assert named(day.data) == {("spoofing", "HPG", "spoofer")}
+
+
+def test_a_close_is_marked_also_where_the_market_traded_only_late_or_had_just_moved(tmp_path):
+    day = Day(tmp_path)
+    day.cross("A", "B", 10_000, "FPT", 98_000)
+    day.at("14:25")
+    day.cross("C", "D", 10_000, "HPG", 25_000)
+    day.cross("C", "D", 10_000, "FPT", 94_000)
+    day.at("14:40")
+    day.cross("E", "F", 100, "HPG", 25_750)
+    day.cross("G", "H", 100, "FPT", 98_000)
+    day.at("14:55")
+    day.cross("I", "J", 10_000, "ACV", 55_000)
+    day.cross("K", "L", 100, "ACV", 53_000)
+    day.close()
+    marked = {("HPG", "E"), ("FPT", "G"), ("ACV", "L")}
+    assert named(day.data) == {("marking_the_close", *each) for each in marked}
+
+
 def test_auctions_odd_lots_and_futures_are_watched(tmp_path, monkeypatch):
     add_derivatives(monkeypatch)
     day = Day(tmp_path)
