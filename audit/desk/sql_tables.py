@@ -1,6 +1,7 @@
 """The tables that SQL can name: those of `export`, and two that the alerts need."""
 
 from collections.abc import Iterator
+from datetime import date, datetime, time
 from pathlib import Path
 
 from ...core import events
@@ -9,7 +10,7 @@ from ...journal.reader import orders_in, tags_of
 from ...journal.scanner import Progress
 from ...journal.text import readable
 from ...rules.scale import in_dong, outer_price
-from ...rules.times import SECOND_NS, midnight_ns
+from ...rules.times import SECOND_NS, to_ns
 from ..filters import Filter
 from ..tables import TABLES, Row, Table, columns_of
 from .rules_in_force import RulesInForce
@@ -44,28 +45,45 @@ def _order_events(data: Path, progress: Progress | None, where: Filter) -> Itera
 def _listings(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
     """The rules stand at the journal's start, so it is read from there."""
     in_force, rows = RulesInForce(), dict[str, Row]()
-    tags = [*RulesInForce.TAGS, *tags_of(events.DayClosed)]
+    unclosed, phase_ns = dict[str, events.LimitsSet](), 0
+    tags = [*RulesInForce.TAGS, *tags_of(events.DayClosed, events.LimitsSet, events.PhaseChanged)]
     for item in where.from_the_start().items(data, progress, tags):
         in_force.take(entry := item.entry)
         if type(entry) is events.DayStarted:
             yield from rows.values()
             rows.clear()
-        elif type(entry) is events.DayClosed and where.has_time(item.time_ns):
-            instrument = in_force.instruments[entry.symbol]
-            rulebook = in_force.markets[instrument.market].on(entry.day)
-            rules, start_ns = rulebook.rules_for(instrument), midnight_ns(item.time_ns)
-            # A session after the close trades at the closing price, and cannot move it.
-            pricing = [phase for phase in rules.phases if phase.orders != ("PLO",)]
-            continuous = [phase for phase in pricing if phase.matching == "continuous"]
-            rows[entry.symbol] = (
-                *(entry.day, entry.symbol, instrument.market, instrument.kind, rulebook.name),
-                outer_price(rules.ticks.at(entry.close), rules.scale),
-                *(
-                    start_ns + phases[-1].end_s * SECOND_NS if phases else None
-                    for phases in (continuous, pricing)
-                ),
-            )
+            unclosed.clear()
+        elif type(entry) is events.LimitsSet:
+            unclosed[entry.symbol] = entry
+        elif type(entry) is events.PhaseChanged:
+            phase_ns = entry.time_ns
+        elif type(entry) is events.DayClosed:
+            unclosed.pop(entry.symbol, None)
+            if where.has_time(item.time_ns):
+                rows[entry.symbol] = _listing(in_force, entry.symbol, entry.day, entry.close)
+    # The closing price is settled before the day closes, where deals go on after the auction.
+    for symbol, limits in unclosed.items():
+        row = _listing(in_force, symbol, limits.day, limits.reference)
+        if isinstance(ends_ns := row[-1], int) and ends_ns <= phase_ns and where.has_time(ends_ns):
+            rows.setdefault(symbol, row)
     yield from rows.values()
+
+
+def _listing(in_force: RulesInForce, symbol: str, day: date, price: int) -> Row:
+    instrument = in_force.instruments[symbol]
+    rulebook = in_force.markets[instrument.market].on(day)
+    rules, start_ns = rulebook.rules_for(instrument), to_ns(datetime.combine(day, time()))
+    # A session after the close trades at the closing price, and cannot move it.
+    pricing = [phase for phase in rules.phases if phase.orders != ("PLO",)]
+    continuous = [phase for phase in pricing if phase.matching == "continuous"]
+    return (
+        *(day, symbol, instrument.market, instrument.kind, rulebook.name),
+        outer_price(rules.ticks.at(price), rules.scale),
+        *(
+            start_ns + phases[-1].end_s * SECOND_NS if phases else None
+            for phases in (continuous, pricing)
+        ),
+    )
 
 
 SQL_TABLES = TABLES | {

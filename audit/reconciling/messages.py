@@ -126,8 +126,12 @@ def differences(logged: bytes, journalled: bytes) -> str:
 
 
 def _text(value: bytes) -> str:
-    """An engine may read UTF-8 as Latin-1, and write that to its log as UTF-8."""
-    return readable(readable(value.replace(b"\x01", b"|")))
+    """An engine may read UTF-8 as Latin-1, and write that to its log as UTF-8.
+
+    A log with one message on each line writes a line break in a value as an escape.
+    """
+    value = value.replace(b"\x01", b"|").replace(b"\r", rb"\r").replace(b"\n", rb"\n")
+    return readable(readable(value))
 
 
 def _short(text: str | None) -> str:

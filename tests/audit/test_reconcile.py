@@ -249,6 +249,15 @@ def test_sessions_and_drop_copies_in_one_log_are_each_compared(morning):
     assert morning.found(log, "--session", "BROKER2") == []
 
 
+def test_a_line_break_in_a_value_may_be_logged_as_an_escape(morning):
+    morning.buyer.order("buy", 100, "HPG", 24_000, name="b4", more="58=one\r\ntwo")
+    assert morning.found(morning.log) == []
+    assert morning.found([raw.replace(b"\r\n", rb"\r\n") for raw in morning.log]) == []
+    assert morning.found([raw.replace(b"\r\n", b" ") for raw in morning.log]) == [
+        "different order b4"
+    ]
+
+
 def test_a_deal_is_a_fill(morning):
     seller, buyer = c.Party("BROKER2", "002C000009"), c.Party("BROKER1", "001C000008")
     proposal = c.ProposeDeal("d1", "HPG", "sell", 20_000, 25_500, seller, buyer)

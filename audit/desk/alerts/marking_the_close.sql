@@ -10,17 +10,20 @@ WITH thresholds AS (
         0.25 AS least_support                   -- the waiting orders, to the account's volume
 ),
 
--- Only round lots set a close.
+-- Only round lots set a close. `daily` has none until the day's deals have ended too.
 priced AS (
     SELECT
-        daily.date, trades.*, tick, close, volume AS days_volume,
+        listings.date, trades.*, tick,
+        coalesce(close, arg_max(price, trade_id) OVER whole_day) AS close,
+        coalesce(volume, sum(quantity) OVER whole_day) AS days_volume,
         time >= coalesce(continuous_ends, pricing_ends) - last_minutes AS is_late,
         time < continuous_ends AS is_continuous
     FROM trades
-    JOIN daily ON daily.date = time::DATE AND daily.symbol = trades.symbol
-    JOIN listings ON listings.date = daily.date AND listings.symbol = trades.symbol
+    JOIN listings ON listings.date = time::DATE AND listings.symbol = trades.symbol
+    LEFT JOIN daily ON daily.date = listings.date AND daily.symbol = trades.symbol
     CROSS JOIN thresholds
     WHERE board = 'round' AND status <> 'busted' AND time <= pricing_ends
+    WINDOW whole_day AS (PARTITION BY listings.date, trades.symbol)
 ),
 
 -- A move starts at the last trade before the last minutes, or else at the day's first. Where the

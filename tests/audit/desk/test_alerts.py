@@ -102,6 +102,19 @@ def test_a_close_is_marked_also_where_the_market_traded_only_late_or_had_just_mo
     assert named(day.data) == {("marking_the_close", *each) for each in marked}
 
 
+def test_a_marked_close_is_named_as_soon_as_the_closing_auction_ends(tmp_path):
+    day = Day(tmp_path)
+    for symbol, price in (("HPG", 25_000), ("ACV", 55_000)):
+        day.cross("A", "B", 10_000, symbol, price)
+    day.at("14:29")
+    day.cross("C", "D", 100, "HPG", 26_000)
+    day.at("14:44")
+    assert named(day.data) == set()
+    day.at("14:45")
+    day.cross("E", "F", 100, "ACV", 58_000)  # UPCoM trades until 15:00
+    assert named(day.data) == {("marking_the_close", "HPG", "C")}
+
+
 def test_auctions_odd_lots_and_futures_are_watched(tmp_path, monkeypatch):
     add_derivatives(monkeypatch)
     day = Day(tmp_path)
