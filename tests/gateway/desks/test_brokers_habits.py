@@ -91,7 +91,10 @@ def test_an_isin_names_an_instrument_unless_the_symbol_disagrees(start):
     for number, names in enumerate((f"55=FPT|48={HPG}", f"55=SHS|48={HPG}", f"55=HPG|48={VNM}")):
         [refused] = client.send("D", order(number, f"{names}|22=4"))
         assert refused[58].startswith("UNSUPPORTED_INSTRUCTION: SecurityID(48)")
-    assert client.send("D", order("u", f"48={VNM}|22=4"))[0][58].startswith("UNKNOWN_SYMBOL")
+    for number, names in enumerate((f"48={VNM}", f"55=[N/A]|48={VNM}")):
+        [refused] = client.send("D", order(f"u{number}", f"{names}|22=4"))
+        assert refused[58].startswith("UNKNOWN_SYMBOL")
+        assert refused.has(f"150=8|55=[N/A]|48={VNM}|22=4")
     assert 48 not in client.send("D", order("plain", "55=HPG"))[0]
     named = f"[N/A]|48={FPT}|22=4"
     answers = client.send("V", market_data(symbols=(named,), action=0))
