@@ -27,6 +27,7 @@ async def serve_until_stopped(configuration: Configuration, data: Path) -> None:
         http_port: int = http_socket.getsockname()[1]
         await server.start()
         await stack.enter_async_context(serving_http(server, http_socket))
+        stack.callback(server.end_jumps)  # while their requests can still be answered
         # A full collection stops every client while it visits all that the start has loaded.
         gc.freeze()
         tell(banner(server, http_port), sys.stdout)

@@ -152,8 +152,13 @@ class Server:
         if (error := self.run_now(attempt)) is not None:
             raise error
 
+    def end_jumps(self) -> None:
+        """Each `move_clock` that is under way raises, at the end of its turn."""
+        self._stops += 1
+
     def set_speed(self, speed: float) -> None:
-        self._stops += not speed
+        if not speed:
+            self.end_jumps()
         self.run_now(lambda: self.sequencer.set_speed(speed))
 
     async def move_clock(self, time_ns: int) -> None:
@@ -214,10 +219,10 @@ class Server:
 
     async def _wind_up(self, why: str) -> None:
         """Clients hear the end of any long work before they are logged out."""
-        self._stops += 1
+        self.end_jumps()
         await self._wait_while(lambda: self.sequencer.has_chores, _LONG_WORK_WAIT_S)
         await self._wait_while(lambda: self._log_all_out(why), LOGOUT_WAIT_S + 1)
-        self._stops += 1
+        self.end_jumps()
         self.in_batch(self.sequencer.finish)
         self._commit()
 

@@ -1,8 +1,10 @@
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from support.in_process import invoke
+from support.process import wait_for
 
 
 def test_two_brokers_trade_and_a_killed_exchange_resumes_their_orders(serve):
@@ -35,3 +37,14 @@ def test_a_signal_logs_clients_out(serve, name):
     client.socket.close()
     assert exchange.popen.wait(timeout=60) == 0
     assert not (exchange.data / "ready.json").exists()
+
+
+def test_a_signal_ends_a_jump_whose_request_is_told_how_far_it_came(serve):
+    exchange = serve()
+    with ThreadPoolExecutor() as pool:
+        jump = pool.submit(exchange.http, "/api/clock", {"to": "2036-01-01T10:00:00"})
+        wait_for(lambda: exchange.http("/api/status")[1]["time"] > "2026-12-22", "the jump")
+        exchange.popen.send_signal(signal.SIGTERM)
+        status, answer = jump.result()
+    assert status == 409 and answer["error"].startswith("the clock was stopped at 20")
+    assert exchange.popen.wait(timeout=60) == 0
