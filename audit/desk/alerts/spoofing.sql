@@ -55,50 +55,48 @@ withdrawals AS (
     WHERE by_owner AND change < 0 AND traded = 0 AND filled <= most_filled * (filled - change)
 ),
 
--- For the side on which it is filled: what it rests there, and what it is about to withdraw from
--- the other side. Running sums keep the work in proportion to the orders.
-ledger AS (
-    SELECT day, account, symbol, side, (time, sequence) AS moment, change AS rests, 0 AS doomed,
-        traded, CASE WHEN is_fill THEN order_id END AS filled_id
-    FROM changes
-    UNION ALL
-    SELECT day, account, symbol, if(side = 'buy', 'sell', 'buy'), unnest([since, until]), 0,
-        unnest([quantity, -quantity]), 0, NULL
-    FROM withdrawals
-),
-
--- A spell on one side ends when the account has nothing left there.
+-- What it has on one side after each command. A spell there starts when it had nothing.
 spells AS (
-    SELECT
-        *,
-        count(*) FILTER (resting = 0) OVER (
-            PARTITION BY day, account, symbol, side ORDER BY moment
-            ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW
-        ) AS spell
+    SELECT *, sum((resting = change)::INTEGER) OVER so_far AS spell
     FROM (
         SELECT
-            day, account, symbol, side, moment,
-            sum(traded) AS traded, list(filled_id) FILTER (filled_id IS NOT NULL) AS filled_ids,
-            sum(traded) FILTER (filled_id IS NOT NULL) AS filled,
-            sum(sum(doomed)) OVER so_far AS opposite, sum(sum(rests)) OVER so_far AS resting
-        FROM ledger
-        GROUP BY day, account, symbol, side, moment
-        WINDOW so_far AS (PARTITION BY day, account, symbol, side ORDER BY moment)
+            day, account, symbol, side, sequence, sum(change)::BIGINT AS change,
+            sum(traded)::BIGINT AS traded, (sum(sum(change)) OVER so_far)::BIGINT AS resting
+        FROM changes SEMI JOIN withdrawals USING (day, account, symbol)
+        GROUP BY day, account, symbol, side, sequence
+        WINDOW so_far AS (PARTITION BY day, account, symbol, side ORDER BY sequence)
     )
+    WINDOW so_far AS (PARTITION BY day, account, symbol, side ORDER BY sequence)
 ),
 
 -- It wanted what still rests and what has traded in this spell, up to the most that it showed at
 -- once. So the last piece of a fair quote is not taken for a small order.
+wants AS (
+    SELECT
+        day, account, symbol, side, sequence,
+        least(resting + sum(traded) OVER so_far, max(resting + traded) OVER so_far) AS wanted
+    FROM spells
+    WINDOW so_far AS (PARTITION BY day, account, symbol, side, spell ORDER BY sequence)
+),
+
+-- For the side on which it is filled: its fills, and what it is about to withdraw from the other
+-- side. Running sums keep the work in proportion to the orders.
+ledger AS (
+    SELECT day, account, symbol, side, (time, sequence) AS moment, 0 AS doomed, wanted, traded,
+        order_id AS filled_id
+    FROM changes JOIN wants USING (day, account, symbol, side, sequence)
+    WHERE is_fill
+    UNION ALL
+    SELECT day, account, symbol, if(side = 'buy', 'sell', 'buy'), unnest([since, until]),
+        unnest([quantity, -quantity]), NULL, 0, NULL
+    FROM withdrawals
+),
+
 fills AS (
-    SELECT day, account, symbol, side, moment, filled_ids, filled
-    FROM (
-        SELECT
-            *,
-            least(resting + sum(traded) OVER so_far, max(resting + traded) OVER so_far) AS wanted
-        FROM spells
-        WINDOW so_far AS (PARTITION BY day, account, symbol, side, spell ORDER BY moment)
-    ), thresholds
-    WHERE filled > 0 AND opposite >= least_ratio * wanted
+    SELECT day, account, symbol, side, moment, filled_id, traded
+    FROM ledger, thresholds
+    QUALIFY sum(doomed) OVER (PARTITION BY day, account, symbol, side ORDER BY moment)
+        >= least_ratio * wanted
 ),
 
 large AS (
@@ -121,7 +119,7 @@ SELECT
     ) AS text_vi
 FROM large
 JOIN (
-    SELECT day, account, symbol, side, min(moment[1]) AS time,
-        flatten(list(filled_ids)) AS filled_ids, sum(filled) AS traded
+    SELECT day, account, symbol, side, min(moment[1]) AS time, list(filled_id) AS filled_ids,
+        sum(traded) AS traded
     FROM fills GROUP BY ALL
 ) USING (day, account, symbol, side);
