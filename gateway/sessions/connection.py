@@ -141,10 +141,12 @@ class Connection:
             conversation.receive(raw, message, None)
         else:
             self._receive_unfamiliar(conversation, raw)
-        while (talk := self.conversation) and talk.early.frames and talk.take_early():
-            yield None
+        while (talk := self.conversation) and talk.early.frames:
             if venue is not None and venue.has_chores:
                 yield from self._wait_for_turn(None)
+            if talk is not self.conversation or not talk.take_early():
+                break
+            yield None
         self._enforce_size_limit()
 
     def _wait_for_turn(self, raw: bytes | Garbled | None) -> Iterator[bool]:
