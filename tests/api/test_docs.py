@@ -27,6 +27,8 @@ def examples(text, start):
 
 def keys_of(words_file):
     text = (STATIC / "words" / words_file).read_text(encoding="utf-8")
+    if (controls := STATIC / "words" / f"controls.{words_file}").exists():
+        text += controls.read_text(encoding="utf-8")
     return set(re.findall(r'^  "?([\w.-]+)"?:', text, re.MULTILINE))
 
 
@@ -73,7 +75,7 @@ def test_the_view_example_works_beside_a_running_exchange(exchange, viewer):
 
 @pytest.mark.parametrize("words_file", ["en.js", "vi.js"])
 def test_each_language_has_every_word_that_the_page_asks_for(words_file):
-    scripts = "".join(path.read_text(encoding="utf-8") for path in STATIC.glob("*.js"))
+    scripts = "".join(path.read_text(encoding="utf-8") for path in STATIC.rglob("*.js"))
     wanted = set(re.findall(r'\bt\("([\w.]+)"', scripts)) | keys_of("en.js") | keys_of("vi.js")
     wanted |= {f"{family}.{kind}" for kind in FAULT_KINDS for family in ("fault", "fault_does")}
     assert keys_of(words_file) == wanted

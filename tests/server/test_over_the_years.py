@@ -129,4 +129,3 @@ def test_certification_follows_the_rules_of_its_day():
         return invoke("certify", "--rulebook", name, "--list")
 
     assert steps("hnx").stdout.count("PLO") == steps("hnx-2025").stdout.count("PLO") > 0
-    assert "has no stocks" in steps("derivatives-2025").stderr

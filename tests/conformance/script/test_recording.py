@@ -15,6 +15,7 @@ from vnxsim.conformance.script.reading import SHIPPED, read_scenarios
 from vnxsim.conformance.script.steps import CheckBook, CheckStatus
 from vnxsim.conformance.simulator import Simulator
 from vnxsim.journal.reader import orders_in, read_journal
+from vnxsim.server.controls.answers import CONSOLE_SESSION
 
 TOLD = {"trade", "accepted", "rejected", "cancelled", "expired", "replaced", "change_refused"}
 TOLD |= {"deal_proposed", "deal_executed", "deal_ended", "deal_refused", "advertised"}
@@ -47,7 +48,10 @@ def play(scenario, data):
 
 
 def story(data):
-    """The events, without the ids that depend on how often the clock was moved."""
+    """The events, without the ids that depend on how often the clock was moved.
+
+    A control that was refused changed nothing, and is not retold.
+    """
     return [
         (
             item.kind,
@@ -57,6 +61,7 @@ def story(data):
         )
         for item in read_journal(data)
         if item.kind in TOLD
+        and not (item.kind == "deal_refused" and item.entry.session == CONSOLE_SESSION)
     ]
 
 

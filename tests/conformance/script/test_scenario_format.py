@@ -162,7 +162,7 @@ def test_naming_a_symbol_again_in_any_case_replaces_it(run):
         ("A sends Nothing", "neither an outcome nor a FIX message"),
         ("clock 08:00", "the clock cannot go back"),
         ("clock noon", "'noon' is not a time"),
-        ("bids HPG 100 at 1.5", "not a whole number"),
+        ("bids HPG 1.5 at 25000", "not a whole number"),
         ("status HPG", "nothing is checked"),
         ("status HPG celing=1", "did you mean ceiling?"),
         ("fault A flood", "not a fault"),
