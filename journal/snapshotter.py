@@ -21,6 +21,8 @@ _ORDERS_PER_COMMAND = 8
 # must follow enough commands to be worth its room, which the idle days of a long jump do not.
 _COMMANDS_PER_OPENING = 2000
 _OPENING_BYTES_PER_COMMAND = 16
+# On a larger day, clients would wait longer for a snapshot than it is worth to a restart.
+_MOST_ORDERS_AT_A_CLOSE = 150_000
 _NEVER = 2**63
 
 
@@ -44,8 +46,9 @@ class Snapshotter:
         )
 
     def day_ended(self, exchange: Exchange) -> None:
-        """One command has expired every order, and would take as long to run again as they did."""
-        self._due_sequence -= len(exchange.blotter.orders)
+        """The close has expired every order, and would take as long to run again as they did."""
+        if (orders := len(exchange.blotter.orders)) <= _MOST_ORDERS_AT_A_CLOSE:
+            self._due_sequence -= orders
         self._plan_opening(exchange)
 
     def take(self, summary: Summary, exchange: Exchange) -> None:
