@@ -31,7 +31,10 @@ COLUMNS = (
     Column("ratio", _RATIO_NAMES, may_be_per_cent=True),
     Column("price", ("Giá phát hành", "Giá mua", "Giá", "issue_price")),
     Column("market", ("Sàn mới", "Sàn chuyển đến", "to_market", "new_market")),
-    Column("last_day", ("Ngày giao dịch cuối cùng", "last_trading_day", "last_trading_date")),
+    Column(
+        "last_day",
+        ("Ngày giao dịch cuối cùng", "last_date", "last_trading_day", "last_trading_date"),
+    ),
 )
 _IN_CASH = ("Cổ tức bằng tiền", "Cổ tức bằng tiền mặt", "Cổ tức tiền mặt")
 _IN_SHARES = ("Cổ tức bằng cổ phiếu", "Cổ tức cổ phiếu", "Cổ tức bằng CP")
