@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from hashlib import sha256
 from itertools import zip_longest
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..core.commands import Setup
+from ..core.commands import Execution, Setup
 from ..core.image import Image
 from ..core.revisions import REVISION
 from ..rules.order import Order
@@ -22,18 +22,27 @@ from .layout import HASH_SIZE, START, Position
 from .seals import Seal
 from .session_index import SessionIndex
 
+T = TypeVar("T")
 SNAPSHOT_VERSION = 1
 _MAGIC = b"VNXSNAP\n"
 _OPENINGS = "openings"
 _HEADER = struct.Struct("<8sI")  # magic, version
 _LENGTH = struct.Struct("<Q")
-_ORDERS_PER_SECTION = 16_384
-_ORDERS = msgspec.msgpack.Decoder(list[Order])
+_PER_SECTION = 16_384
 _NAMES = msgspec.msgpack.Decoder(dict[str, dict[str, int]])
 
 
 class SnapshotError(Exception):
     """A snapshot cannot be used. The journal can always take its place."""
+
+
+class _Trades(Struct):
+    """A section of them. It is a map, and a section of orders is an array."""
+
+    trades: list[Execution]
+
+
+_ORDERS_OR_TRADES = msgspec.msgpack.Decoder(list[Order] | _Trades)
 
 
 class Summary(Struct):
@@ -95,16 +104,18 @@ def _in_folder(folder: Path) -> dict[int, Path]:
 
 def encode(summary: Summary, image: Image) -> list[bytes]:
     """The only part of taking a snapshot that trading waits for."""
-    pack, orders = msgspec.msgpack.Encoder().encode, image.orders
+    pack = msgspec.msgpack.Encoder().encode
     return [
         msgspec.json.encode(summary),
-        msgspec.json.encode(replace(image, orders=[], former_names={})),
+        msgspec.json.encode(replace(image, orders=[], former_names={}, trades=[])),
         pack(image.former_names),
-        *(
-            pack(orders[start : start + _ORDERS_PER_SECTION])
-            for start in range(0, len(orders), _ORDERS_PER_SECTION)
-        ),
+        *map(pack, _in_sections(image.orders)),
+        *(pack(_Trades(trades)) for trades in _in_sections(image.trades)),
     ]
+
+
+def _in_sections(whole: list[T]) -> Iterator[list[T]]:
+    return (whole[start : start + _PER_SECTION] for start in range(0, len(whole), _PER_SECTION))
 
 
 def file_parts(sections: list[bytes]) -> list[bytes]:
@@ -122,7 +133,10 @@ def load(path: Path) -> tuple[Summary, Image]:
         summary, image = _decode_start(sections)
         image.former_names = _NAMES.decode(next(sections))
         for section in sections:
-            image.orders += _ORDERS.decode(section)
+            if isinstance(part := _ORDERS_OR_TRADES.decode(section), _Trades):
+                image.trades += part.trades
+            else:
+                image.orders += part
         return summary, image
 
 
