@@ -22,6 +22,7 @@ from vnxsim.core import commands
 from vnxsim.gateway.wire.dictionary import dictionary_for
 from vnxsim.rules.instrument import Action
 from vnxsim.rules.refusal import Code, Refusal
+from vnxsim.server.controls.answers import CONSOLE_SESSION
 
 pytestmark = pytest.mark.skipif(not find_spec("quickfix"), reason="needs the quickfix extra")
 
@@ -257,9 +258,24 @@ def undergo_the_testers_controls(bridge, version):
         bridge.send("AD", "568=refused|569=2")
         for name in bridge.NAMES:
             assert len(bridge.send("AD", "568=trades|569=0", name)) > 5
+        deal_with_the_operator(bridge)
+    rig.submit(commands.RefuseNext("BROKER1", 1, Refusal(Code.OPERATOR, "asked for")))
+    bridge.order("unwanted", "HPG", "40=2|44=24000")
+    assert rig.exchange.blotter.find("BROKER1", "unwanted").status == "rejected"
     for command in (commands.HaltMarket("HNX", True), commands.HaltMarket("HNX", False)):
         rig.submit(command)
     rig.submit(commands.SetRoom("HPG", None))
+
+
+def deal_with_the_operator(bridge):
+    rig, deals = bridge.rig, bridge.rig.exchange.negotiation.deals
+    operator = commands.Party(CONSOLE_SESSION, "002C000002")
+    client = commands.Party("BROKER1", "001C000001")
+    bridge.send("AE", requests.proposal("to-operator", to="OPERATOR"))
+    rig.submit(commands.AnswerDeal("yes", max(deals), True, operator))
+    rig.submit(commands.ProposeDeal("own", "HPG", "sell", 20_000, 25_000, operator, client))
+    rig.submit(commands.WithdrawDeal(CONSOLE_SESSION, "no", "own"))
+    assert [deal.status for deal in deals.values()][-2:] == ["executed", "withdrawn"]
 
 
 def refuse_with_every_code(bridge, version):
