@@ -1,8 +1,8 @@
 """What makes an instrument or a corporate action unusable, whoever supplies it.
 
 Their figures are first used on a later midnight, when a failure could no longer be refused.
-The core calls `instrument_fault`, `action_fault` and `price_fault`, so old journals need those to
-stay as they are. The others are called at the door.
+The core calls `instrument_fault`, `action_fault`, `room_fault` and `price_fault`, so old journals
+need those to stay as they are. The others are called at the door.
 """
 
 from collections.abc import Sequence
@@ -27,8 +27,8 @@ def instrument_fault(instrument: Instrument) -> str | None:
     warrant, room = instrument.warrant, instrument.foreign_room
     if (instrument.kind == "warrant") != (warrant is not None):
         return "a warrant, and nothing else, has an underlying and a ratio; give the kind and both"
-    if room is not None and not 0 <= room <= LARGEST_ROOM:
-        return f"a foreign room is from 0 to {LARGEST_ROOM} shares, not {room}"
+    if fault := room_fault(room):
+        return fault
     if warrant is not None and (fault := _warrant_fault(warrant)):
         return fault
     if fault := _index_fault(instrument):
@@ -54,6 +54,12 @@ def action_fault(action: Action) -> str | None:
         return f"only a transfer has a last day, which is before its ex-date of {action.ex_date}"
     unused = action.type in ("cash_dividend", "convertible", "transfer") and action.ratio.is_zero()
     return None if unused else _ratio_fault(action.ratio)
+
+
+def room_fault(room: int | None) -> str | None:
+    if room is not None and not 0 <= room <= LARGEST_ROOM:
+        return f"a foreign room is from 0 to {LARGEST_ROOM} shares, not {room}"
+    return None
 
 
 def price_fault(what: str, price: int) -> str | None:
@@ -135,8 +141,8 @@ def _index_fault(instrument: Instrument) -> str | None:
     future, shares, free_float = instrument.future, instrument.shares, instrument.free_float
     if (instrument.kind == "future") != (future is not None):
         return "a future, and nothing else, has an index and a maturity; give the kind and both"
-    if future is not None and not FIRST_YEAR <= future.maturity.year <= LAST_YEAR:
-        return f"a maturity is in the years {FIRST_YEAR} to {LAST_YEAR}, not {future.maturity}"
+    if future is not None and (fault := _year_fault(future.maturity)):
+        return fault
     if shares is not None and not 0 < shares <= LARGEST_ROOM:
         return f"the listed shares are from 1 to {LARGEST_ROOM}, not {shares}"
     if not (free_float.is_finite() and _SMALLEST_RATIO <= free_float <= 1):
@@ -145,9 +151,7 @@ def _index_fault(instrument: Instrument) -> str | None:
 
 
 def _warrant_fault(warrant: Warrant) -> str | None:
-    if warrant.maturity is not None and not FIRST_YEAR <= warrant.maturity.year <= LAST_YEAR:
-        return f"a maturity is in the years {FIRST_YEAR} to {LAST_YEAR}, not {warrant.maturity}"
-    fault = _ratio_fault(warrant.ratio)
+    fault = _year_fault(warrant.maturity) or _ratio_fault(warrant.ratio)
     if warrant.strike is not None:
         fault = fault or price_fault("a strike", warrant.strike)
     if (issue := warrant.issue) is not None:
@@ -158,6 +162,12 @@ def _warrant_fault(warrant: Warrant) -> str | None:
             or _ratio_fault(issue.ratio)
         )
     return fault
+
+
+def _year_fault(maturity: date | None) -> str | None:
+    if maturity is not None and not FIRST_YEAR <= maturity.year <= LAST_YEAR:
+        return f"a maturity is in the years {FIRST_YEAR} to {LAST_YEAR}, not {maturity}"
+    return None
 
 
 def _ratio_fault(ratio: Decimal) -> str | None:

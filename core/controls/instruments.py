@@ -5,8 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from ...rules.instrument import Instrument
-from ...rules.instrument_checks import action_fault, instrument_fault, price_fault
-from ...rules.order import LARGEST_ROOM
+from ...rules.instrument_checks import action_fault, instrument_fault, price_fault, room_fault
 from ...rules.refusal import Code, Refusal
 from ...rules.session_checks import unknown_symbol
 from .. import backlog
@@ -85,8 +84,8 @@ def set_room(state: State, command: SetRoom) -> None:
         return
     if room is not None and security.rules.foreign_room == "unlimited":
         _refuse(state, f"the rules put no limit on foreigners in {security.symbol}")
-    elif room is not None and not 0 <= room <= LARGEST_ROOM:
-        _refuse(state, f"a foreign room is from 0 to {LARGEST_ROOM} shares, not {room}")
+    elif fault := room_fault(room):
+        _refuse(state, fault)
     else:
         security.foreign_room = room
         state.events.append(RoomChanged(security.symbol, room))
