@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..rules.times import NEVER
 from . import advertisements, backlog, commands, deals, orders
 from .commands import Step
 from .controls import instruments, trades
@@ -10,8 +11,6 @@ from .controls import orders as forced
 from .days import listings, schedule
 from .events import Event
 from .state import State
-
-_NEVER = 2**63
 
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
     commands.Configure: listings.configure,
@@ -47,7 +46,7 @@ _RESCHEDULING = frozenset({commands.Configure, commands.AddInstrument})
 class Exchange(State):
     def __init__(self) -> None:
         super().__init__()
-        self.due_ns = _NEVER  # when time alone next changes something
+        self.due_ns = NEVER  # when time alone next changes something
 
     def apply(self, step: Step) -> list[Event]:
         """Run all that falls due up to the step's time, then its command."""

@@ -13,7 +13,7 @@ from ..core.events import Event
 from ..core.exchange import Exchange
 from ..core.revisions import Correction
 from ..rules.refusal import Refusal
-from ..rules.times import format_time
+from ..rules.times import NEVER, format_time
 from .entries import Entry, Lasting, Note, Numbers, Payload, Resent
 from .layout import DivergenceError
 from .reader import EVENT_TYPES, as_dict, kind_of
@@ -21,7 +21,6 @@ from .scanner import RawRecord
 from .text import printable
 from .turns import follow_turns
 
-_NEVER = 2**63
 _LONGEST_SHOWN = 1000
 
 
@@ -52,7 +51,7 @@ class EventCheck:
         self.time_ns = exchange.time_ns
         self.reached_until = False
         self.on_event: Callable[[Event], None] | None = None
-        self._until_ns = _NEVER if until_ns is None else until_ns
+        self._until_ns = NEVER if until_ns is None else until_ns
         self._step: Step | None = None
         self._expected: list[Event] = []  # what the step gave that is still to be met, last first
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..core.exchange import Exchange
 from ..core.image import capture
 from ..log import log
+from ..rules.times import NEVER
 from . import layout, snapshots
 from .disk import Disk
 from .layout import Position
@@ -23,7 +24,6 @@ _COMMANDS_PER_OPENING = 2000
 _OPENING_BYTES_PER_COMMAND = 16
 # On a larger day, clients would wait longer for a snapshot than it is worth to a restart.
 _MOST_ORDERS_AT_A_CLOSE = 150_000
-_NEVER = 2**63
 
 
 class Snapshotter:
@@ -69,7 +69,7 @@ class Snapshotter:
     def _schedule(self, last_sequence: int, exchange: Exchange) -> None:
         spacing = max(self._every, len(exchange.blotter.orders) // _ORDERS_PER_COMMAND)
         self._last_sequence = last_sequence
-        self._due_sequence = last_sequence + spacing if self._every else _NEVER
+        self._due_sequence = last_sequence + spacing if self._every else NEVER
 
     def _write(self, position: Position, sections: list[bytes], *, is_opening: bool) -> None:
         data, disk = self._data, self._disk

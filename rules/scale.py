@@ -20,6 +20,11 @@ def outer_price(price: int, scale: Scale | None) -> int | Decimal:
     return price if scale is None else Decimal(price).scaleb(-scale.decimals)
 
 
+def optional_price(price: int | None, scale: Scale | None) -> int | Decimal | None:
+    """As users see it, where there may be none."""
+    return None if price is None else outer_price(price, scale)
+
+
 def inner_price(price: int | Decimal, scale: Scale | None) -> int:
     """As commands hold it. Raises `ValueError` if it has more decimals than the instrument."""
     exact = exact_price(price, scale)

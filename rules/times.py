@@ -7,6 +7,7 @@ from unicodedata import normalize
 SECOND_NS = 1_000_000_000
 DAY_S = 86_400
 DAY_NS = DAY_S * SECOND_NS
+NEVER = 2**63  # after any time, and any count, that a journal can hold
 
 # Asia/Ho_Chi_Minh has been UTC+7 all year since 1975. A fixed offset keeps the machine's zone
 # database out of a replay.
