@@ -47,6 +47,14 @@ class Image(Struct):
     refusing: dict[str, tuple[int, Refusal]] = {}
 
 
+# The exchange has every other field under the same name.
+_SHARED = [
+    name
+    for name in Image.__struct_fields__
+    if name not in ("securities", "orders", "former_names", "trades")
+]
+
+
 def capture(exchange: Exchange) -> Image:
     if exchange.backlog:
         raise ValueError("an exchange with work left has no image")
@@ -59,25 +67,11 @@ def capture(exchange: Exchange) -> Image:
         for session, names in exchange.blotter.names.items()
     }
     return Image(
-        exchange.sequence,
-        exchange.time_ns,
-        exchange.last_trade_id,
-        exchange.setup,
-        exchange.next_setup,
-        [(_listing_state(each), each.history) for each in exchange.securities.values()],
-        exchange.actions,
-        exchange.settlements,
-        exchange.blotter.orders,
-        former_names,
-        exchange.negotiation,
-        exchange.revision,
-        exchange.past_actions,
-        exchange.announcements,
-        exchange.first_sequence,
-        exchange.blotter.trades,
-        exchange.indices,
-        exchange.halted_markets,
-        exchange.refusing,
+        securities=[(_listing_state(each), each.history) for each in exchange.securities.values()],
+        orders=exchange.blotter.orders,
+        former_names=former_names,
+        trades=exchange.blotter.trades,
+        **{name: getattr(exchange, name) for name in _SHARED},
     )
 
 
@@ -88,16 +82,9 @@ def _listing_state(security: Security) -> ListingState:
 
 def restore(image: Image) -> Exchange:
     exchange = Exchange()
-    exchange.sequence, exchange.time_ns = image.sequence, image.time_ns
-    exchange.last_trade_id = image.last_trade_id
-    exchange.setup, exchange.next_setup = image.setup, image.next_setup
-    exchange.actions, exchange.settlements = image.actions, image.settlements
-    exchange.negotiation = image.negotiation
+    for name in _SHARED:
+        setattr(exchange, name, getattr(image, name))
     exchange.set_revision(image.revision)
-    exchange.past_actions, exchange.announcements = image.past_actions, image.announcements
-    exchange.first_sequence, exchange.blotter.trades = image.first_sequence, image.trades
-    exchange.indices, exchange.halted_markets = image.indices, image.halted_markets
-    exchange.refusing = image.refusing
     exchange.set_today()
     for listing, history in image.securities:
         instrument = listing.instrument
@@ -113,7 +100,7 @@ def restore(image: Image) -> Exchange:
 
 def _restore_orders(exchange: Exchange, image: Image) -> None:
     blotter = exchange.blotter
-    blotter.orders = image.orders
+    blotter.orders, blotter.trades = image.orders, image.trades
     for order in image.orders:
         blotter.names[order.session][order.cl_ord_id] = order
     for session, names in image.former_names.items():
