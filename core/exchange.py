@@ -8,8 +8,9 @@ from . import advertisements, backlog, commands, deals, orders
 from .commands import Step
 from .controls import instruments, trades
 from .controls import orders as forced
+from .controls.refused import RefusedError
 from .days import listings, schedule
-from .events import Event
+from .events import CommandRefused, Event
 from .state import State
 
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
@@ -65,7 +66,10 @@ class Exchange(State):
         self.time_ns = time_ns
         if self.backlog:
             backlog.make_way(self, command)
-        _HANDLERS[kind](self, command)
+        try:
+            _HANDLERS[kind](self, command)
+        except RefusedError as error:
+            events.append(CommandRefused(error.refusal))
         if kind in _RESCHEDULING:
             self.reschedule()
         return events

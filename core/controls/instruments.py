@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import action_fault, instrument_fault, price_fault, room_fault
-from ...rules.refusal import Code, Refusal
 from ...rules.session_checks import unknown_symbol
 from .. import backlog
 from ..commands import (
@@ -25,12 +24,13 @@ from ..days.actions import add_actions, record_past_actions
 from ..days.halts import follow_halts, halt_followed, set_halt
 from ..days.listings import list_instruments
 from ..days.open_close import move_limits, underlyings_first, update_standing
-from ..events import ActionWithdrawn, CommandRefused, MarketHalted, RoomChanged
+from ..events import ActionWithdrawn, MarketHalted, RoomChanged
 from ..execution import cancel_buys_without_room, expire_orders
 from ..revisions import Correction
 from ..room import return_spent_room
 from ..security import Security
 from ..state import State
+from .refused import RefusedError
 
 _NARROWEST_BAND = Decimal("0.000001")
 
@@ -52,74 +52,65 @@ def revise(state: State, command: Revise) -> None:
 
 
 def halt(state: State, command: Halt) -> None:
-    if (security := _find(state, command.symbol)) is not None:
-        remembers = Correction.OPERATORS_HALT_OUTLASTS_EDITS in state.corrections
-        security.history.operators_halt = remembers
-        set_halt(state, security, halted=True)
+    security = _find(state, command.symbol)
+    security.history.operators_halt = Correction.OPERATORS_HALT_OUTLASTS_EDITS in state.corrections
+    set_halt(state, security, halted=True)
 
 
 def resume(state: State, command: Resume) -> None:
-    if (security := _find(state, command.symbol)) is None:
-        return
+    security = _find(state, command.symbol)
     if security.history.follows_halt and (cause := halt_followed(state, security)):
-        _refuse(state, f"{security.symbol} cannot trade while {cause}")
-    else:
-        security.history.operators_halt = False
-        set_halt(state, security, halted=False)
+        raise RefusedError(f"{security.symbol} cannot trade while {cause}")
+    security.history.operators_halt = False
+    set_halt(state, security, halted=False)
 
 
 def halt_market(state: State, command: HaltMarket) -> None:
     market = command.market
     if fault := _market_fault(state, market):
-        _refuse(state, fault)
-    elif command.halted != (market in state.halted_markets):
+        raise RefusedError(fault)
+    if command.halted != (market in state.halted_markets):
         state.halted_markets = sorted({*state.halted_markets} ^ {market})
         state.events.append(MarketHalted(market, command.halted))
         follow_halts(state)
 
 
 def set_room(state: State, command: SetRoom) -> None:
-    room = command.foreign_room
-    if (security := _find(state, command.symbol)) is None:
-        return
+    security, room = _find(state, command.symbol), command.foreign_room
     if room is not None and security.rules.foreign_room == "unlimited":
-        _refuse(state, f"the rules put no limit on foreigners in {security.symbol}")
-    elif fault := room_fault(room):
-        _refuse(state, fault)
-    else:
-        security.foreign_room = room
-        state.events.append(RoomChanged(security.symbol, room))
-        cancel_buys_without_room(state, security)
+        raise RefusedError(f"the rules put no limit on foreigners in {security.symbol}")
+    if fault := room_fault(room):
+        raise RefusedError(fault)
+    security.foreign_room = room
+    state.events.append(RoomChanged(security.symbol, room))
+    cancel_buys_without_room(state, security)
 
 
 def override(state: State, command: Override) -> None:
     security = _find(state, command.symbol)
     reference, band = command.reference, command.band
-    if security is None:
-        return
     if reference is None and band is None:
-        _refuse(state, "give a reference, a band or both")
-    elif reference is not None and (fault := price_fault("a reference", reference)):
-        _refuse(state, fault)
-    elif band is not None and not (band.is_finite() and _NARROWEST_BAND <= band < 100):
-        _refuse(state, f"a band is from {_NARROWEST_BAND} to below 100 per cent, not {band}")
-    elif state.day_is_over(security):
-        history = security.history
+        raise RefusedError("give a reference, a band or both")
+    if reference is not None and (fault := price_fault("a reference", reference)):
+        raise RefusedError(fault)
+    if band is not None and not (band.is_finite() and _NARROWEST_BAND <= band < 100):
+        raise RefusedError(f"a band is from {_NARROWEST_BAND} to below 100 per cent, not {band}")
+    history = security.history
+    if state.day_is_over(security):
         history.reference_override = reference or history.reference_override
         history.next_band_override = band or history.next_band_override
     else:
         if reference is not None:
             security.reference = security.next_reference = reference
-            security.history.mean = None
-        security.history.band_override = band or security.history.band_override
+            history.mean = None
+        history.band_override = band or history.band_override
         move_limits(state, security)
 
 
 def add_instrument(state: State, command: AddInstrument) -> None:
     if fault := _fault_in(state, command.instrument):
-        _refuse(state, fault)
-    else:
-        list_instruments(state, [command.instrument])
+        raise RefusedError(fault)
+    list_instruments(state, [command.instrument])
 
 
 def _fault_in(state: State, instrument: Instrument) -> str | None:
@@ -142,40 +133,34 @@ def _fault_in(state: State, instrument: Instrument) -> str | None:
 
 def add_action(state: State, command: AddAction) -> None:
     action = command.action
-    if (security := _find(state, action.symbol)) is None:
-        return
+    instrument = _find(state, action.symbol).instrument
     if action.ex_date <= state.today:
-        _refuse(state, f"the ex-date must be after today, {state.today}; or set the reference")
-    elif security.instrument.future is not None:
-        _refuse(state, f"{action.symbol} is a future, which has no {action.type}; name a share")
-    elif fault := action_fault(action) or (
-        action.market and _kind_fault(state, security.instrument, action.market)
-    ):
-        _refuse(state, fault)
-    else:
-        add_actions(state, [action])
-        follow_halts(state)
+        raise RefusedError(f"the ex-date must be after today, {state.today}; or set the reference")
+    if instrument.future is not None:
+        raise RefusedError(f"{action.symbol} is a future, which has no {action.type}; name a share")
+    if fault := action_fault(action):
+        raise RefusedError(fault)
+    if action.market and (fault := _kind_fault(state, instrument, action.market)):
+        raise RefusedError(fault)
+    add_actions(state, [action])
+    follow_halts(state)
 
 
 def withdraw_action(state: State, command: WithdrawAction) -> None:
     action = command.action
-    if action in (coming := state.actions.get(action.symbol, [])):
-        coming.remove(action)
-        state.events.append(ActionWithdrawn(action))
-        follow_halts(state)
-    else:
+    if action not in (coming := state.actions.get(action.symbol, [])):
         what = f"the {action.type} of {action.symbol} on {action.ex_date}"
-        _refuse(state, f"{what} is not still to come; to undo one, set the reference")
+        raise RefusedError(f"{what} is not still to come; to undo one, set the reference")
+    coming.remove(action)
+    state.events.append(ActionWithdrawn(action))
+    follow_halts(state)
 
 
 def delist(state: State, command: Delist) -> None:
-    security = _find(state, command.symbol)
-    if security is None:
-        return
-    if command.effective <= state.today:
-        _refuse(state, f"a delisting takes effect after today, {state.today}; or halt the symbol")
-    else:
-        security.instrument = replace(security.instrument, delisting_date=command.effective)
+    security, today = _find(state, command.symbol), state.today
+    if command.effective <= today:
+        raise RefusedError(f"a delisting takes effect after today, {today}; or halt the symbol")
+    security.instrument = replace(security.instrument, delisting_date=command.effective)
 
 
 def _kind_fault(state: State, instrument: Instrument, market: str) -> str | None:
@@ -189,12 +174,7 @@ def _market_fault(state: State, market: str) -> str | None:
     return None if market in state.markets else f"there is no market {market}; choose from {known}"
 
 
-def _find(state: State, symbol: str) -> Security | None:
-    security = state.securities.get(symbol)
-    if security is None:
-        state.events.append(CommandRefused(unknown_symbol(symbol)))
-    return security
-
-
-def _refuse(state: State, text: str) -> None:
-    state.events.append(CommandRefused(Refusal(Code.INVALID_COMMAND, text)))
+def _find(state: State, symbol: str) -> Security:
+    if symbol not in state.securities:
+        raise RefusedError(unknown_symbol(symbol))
+    return state.securities[symbol]

@@ -7,16 +7,16 @@ from ...rules.order_checks import check_band, check_room, check_size
 from ...rules.refusal import Code, Refusal
 from ...rules.scale import outer_price
 from ..commands import ForceCancel, ForceFill, RefuseNext
-from ..events import Accepted, CommandRefused
+from ..events import Accepted
 from ..execution import cancel_buys_without_room, cancel_resting, execute
 from ..room import change_room, room_held
 from ..security import Security
 from ..state import State
+from .refused import RefusedError
 
 
 def force_fill(state: State, command: ForceFill) -> None:
-    if (order := _find_live(state, command.order_id)) is None:
-        return
+    order = _find_live(state, command.order_id)
     security, party = state.securities[order.symbol], command.party
     quantity = order.leaves if command.quantity is None else command.quantity
     price = order.price or security.within_limits(security.price)
@@ -28,8 +28,7 @@ def force_fill(state: State, command: ForceFill) -> None:
         or _check_own_limit(price, order)
         or (check_room(quantity, security) if takes_room else None)
     ):
-        state.events.append(CommandRefused(refusal))
-        return
+        raise RefusedError(refusal)
     own = Order(
         state.sequence,
         party.session,
@@ -58,8 +57,8 @@ def force_fill(state: State, command: ForceFill) -> None:
 
 
 def force_cancel(state: State, command: ForceCancel) -> None:
-    if (order := _find_live(state, command.order_id)) is not None:
-        cancel_resting(state, state.securities[order.symbol], order, "operator")
+    order = _find_live(state, command.order_id)
+    cancel_resting(state, state.securities[order.symbol], order, "operator")
 
 
 def refuse_next(state: State, command: RefuseNext) -> None:
@@ -68,17 +67,14 @@ def refuse_next(state: State, command: RefuseNext) -> None:
         state.refusing[command.session] = (command.count, command.refusal)
 
 
-def _find_live(state: State, order_id: int) -> Order | None:
+def _find_live(state: State, order_id: int) -> Order:
     order = state.blotter.by_id(order_id)
     if order is None:
-        refusal = Refusal(Code.UNKNOWN_ORDER, f"there is no order {order_id} today")
-    elif order.status != "live":
+        raise RefusedError(f"there is no order {order_id} today", Code.UNKNOWN_ORDER)
+    if order.status != "live":
         text = f"order {order_id} is already {order.status}; choose a live one"
-        refusal = Refusal(Code.TOO_LATE, text)
-    else:
-        return order
-    state.events.append(CommandRefused(refusal))
-    return None
+        raise RefusedError(text, Code.TOO_LATE)
+    return order
 
 
 def _check_quantity(quantity: int, order: Order, security: Security) -> Refusal | None:

@@ -8,18 +8,18 @@ from ...rules.scale import outer_price
 from ..commands import BustTrade, CorrectTrade, Execution
 from ..days.open_close import close_again
 from ..deals import room_taken
-from ..events import CommandRefused, Deal, TradeChanged
+from ..events import Deal, TradeChanged
 from ..execution import cancel_resting, count_trade
 from ..indices.futures import move_positions, settle_again
 from ..indices.values import close_indices, count_again
 from ..room import change_room, return_at_settlement
 from ..security import Security
 from ..state import State
+from .refused import RefusedError
 
 
 def bust(state: State, command: BustTrade) -> None:
-    if (trade := _find(state, command.trade_id)) is None:
-        return
+    trade = _find(state, command.trade_id)
     security, quantity = state.securities[trade.symbol], trade.quantity
     trade.status = "busted"
     told = _tell(state, trade, trade.price)
@@ -39,34 +39,29 @@ def bust(state: State, command: BustTrade) -> None:
 
 
 def correct(state: State, command: CorrectTrade) -> None:
-    if (trade := _find(state, command.trade_id)) is None:
-        return
+    trade = _find(state, command.trade_id)
     security = state.securities[trade.symbol]
     if refusal := _check_price(command.price, trade, security):
-        state.events.append(CommandRefused(refusal))
-        return
+        raise RefusedError(refusal)
     previous, trade.price, trade.status = trade.price, command.price, "corrected"
     trade.corrections += 1
     _tell(state, trade, previous)
     _count_again(state, security)
 
 
-def _find(state: State, trade_id: int) -> Execution | None:
+def _find(state: State, trade_id: int) -> Execution:
     trade = state.blotter.trade(trade_id)
     if trade is None and 0 < trade_id <= state.last_trade_id:
         text = f"trade {trade_id} is from before today or a reset, and is final; choose a later one"
-        refusal = Refusal(Code.TOO_LATE, text)
     elif trade is None:
-        refusal = Refusal(Code.UNKNOWN_TRADE, f"there is no trade {trade_id}")
+        raise RefusedError(f"there is no trade {trade_id}", Code.UNKNOWN_TRADE)
     elif trade.status == "busted":
-        refusal = Refusal(Code.TOO_LATE, f"trade {trade_id} is already busted, which is final")
+        text = f"trade {trade_id} is already busted, which is final"
     elif trade.inherited:
         text = f"an earlier release reported trade {trade_id}; choose one made since the upgrade"
-        refusal = Refusal(Code.TOO_LATE, text)
     else:
         return trade
-    state.events.append(CommandRefused(refusal))
-    return None
+    raise RefusedError(text, Code.TOO_LATE)
 
 
 def _check_price(price: int, trade: Execution, security: Security) -> Refusal | None:
