@@ -3,10 +3,9 @@
 import re
 from typing import NamedTuple
 
-from .times import DAY_S, clock_face
+from .times import DAY_S, FACE, clock_face, face_second
 
-_TIME = r" *([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? *"
-_HOURS = re.compile(f"{_TIME}[-\N{EN DASH}]{_TIME}")
+_HOURS = re.compile(f" *{FACE} *[-\N{EN DASH}] *{FACE} *")
 
 
 class LogonHours(NamedTuple):
@@ -22,8 +21,7 @@ def read_logon_hours(text: str) -> LogonHours:
     if not text:
         return LogonHours()
     if found := _HOURS.fullmatch(text):
-        h1, m1, s1, h2, m2, s2 = (int(part or 0) for part in found.groups())
-        hours = LogonHours(h1 * 3600 + m1 * 60 + s1, h2 * 3600 + m2 * 60 + s2)
+        hours = LogonHours(*map(face_second, found.groups()))
         if hours.start_s < hours.end_s <= DAY_S:
             return hours
         if max(hours) <= DAY_S:

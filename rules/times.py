@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime, timedelta, timezone
 from unicodedata import normalize
 
+MILLISECOND_NS = 1_000_000
 SECOND_NS = 1_000_000_000
 DAY_S = 86_400
 DAY_NS = DAY_S * SECOND_NS
@@ -15,6 +16,7 @@ VIETNAM = timezone(timedelta(hours=7))
 _OFFSET_NS = 7 * 3600 * SECOND_NS
 _EPOCH = datetime(1970, 1, 1)
 FIRST_YEAR, LAST_YEAR = 2000, 2099
+FACE = r"([0-9]{1,2}:[0-5][0-9](?::[0-5][0-9])?)"  # as `clock_face` writes it
 
 _LONGEST_TIME = 64
 _DATE = r"(?:ngày )?(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?)"
@@ -37,6 +39,10 @@ def to_ns(moment: datetime) -> int:
     if moment.tzinfo is not None:
         moment = moment.astimezone(VIETNAM).replace(tzinfo=None)
     return (moment - _EPOCH) // timedelta(microseconds=1) * 1000 - _OFFSET_NS
+
+
+def day_start_ns(day: date) -> int:
+    return to_ns(datetime(day.year, day.month, day.day))
 
 
 def to_datetime(time_ns: int) -> datetime:
@@ -118,3 +124,9 @@ def clock_face(second: int) -> str:
     """A second of the day as 09:15, or 09:15:30."""
     face = f"{second // 3600:02}:{second // 60 % 60:02}"
     return f"{face}:{second % 60:02}" if second % 60 else face
+
+
+def face_second(face: str) -> int:
+    """The reverse of `clock_face`."""
+    hour, minute, second, *_ = (*map(int, face.split(":")), 0)
+    return hour * 3600 + minute * 60 + second
