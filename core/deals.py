@@ -4,6 +4,7 @@ from msgspec.structs import replace as copy
 
 from ..rules.accounts import check_account
 from ..rules.deal_checks import check_deal_terms, check_starter
+from ..rules.order import OTHER_SIDE, whole_number
 from ..rules.order_checks import check_id, check_investor, check_room
 from ..rules.refusal import Code, Refusal, quoted
 from ..rules.scale import outer_price
@@ -67,8 +68,7 @@ def answer(state: State, command: AnswerDeal) -> None:
 def withdraw(state: State, command: WithdrawDeal) -> None:
     session, name = command.session, command.deal
     proposed = state.negotiation.reports.get(session, {}).get(name)
-    by_id = int(name) if name.isascii() and name.isdigit() and len(name) < 20 else 0
-    deal = state.negotiation.deals.get(proposed or by_id)
+    deal = state.negotiation.deals.get(proposed or whole_number(name, 19) or 0)
     if deal is not None and deal.first_party.session != session:
         deal = None
     # A withdrawal may go under the id of the report that it withdraws.
@@ -125,7 +125,7 @@ def _check_open(state: State, deal: Deal | None, name: str) -> Refusal | None:
 
 
 def _check_acceptance(state: State, deal: Deal, command: AnswerDeal) -> Refusal | None:
-    side = "sell" if deal.started_by == "buy" else "buy"
+    side = OTHER_SIDE[deal.started_by]
     if (
         command.symbol not in ("", deal.symbol)
         or command.side not in ("", side)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec import Struct, field
 
 from ..rules.listing import Listing
-from ..rules.order import Order, OrderType
+from ..rules.order import OTHER_SIDE, Order, OrderType
 from .book import Book, BookSide
 from .indices.level import IndexLevel
 
@@ -73,8 +73,7 @@ class Security(Listing, kw_only=True, eq=False):
 
     def opposite_entry(self, order: Order) -> Order | None:
         """A live order that the same account entered on the other side of this auction."""
-        other_side = "sell" if order.side == "buy" else "buy"
-        entries = self.auction_entries.get((order.account, other_side))
+        entries = self.auction_entries.get((order.account, OTHER_SIDE[order.side]))
         while entries:
             if entries[-1].status == "live" and entries[-1].account == order.account:
                 return entries[-1]

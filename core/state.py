@@ -56,6 +56,15 @@ class State:
         """Of the day."""
         return (self.time_ns - self.midnight_ns) // SECOND_NS
 
+    @property
+    def trades_today(self) -> bool:
+        return any(market.trades_today for market in self.markets.values())
+
+    @property
+    def latest_setup(self) -> Setup:
+        """Which may come into force only at midnight."""
+        return self.next_setup or self.setup
+
     def set_today(self) -> None:
         self.today = date_of(self.time_ns)
         self.midnight_ns = midnight_ns(self.time_ns)

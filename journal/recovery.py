@@ -13,6 +13,7 @@ from .disk import Disk
 from .entries import Entry, Lasting, Note, Numbers, Run
 from .event_check import EventCheck
 from .layout import DamageError, DivergenceError, JournalError, Position
+from .reader import tags_of
 from .scanner import Scanner
 from .seals import Seal
 from .session_index import SessionIndex
@@ -83,8 +84,9 @@ def latest_configuration(data: Path) -> tuple[str, Setup] | None:
         if seals.leads_to(data, summary.seals, summary.position):
             start, settings, setup = summary.position, summary.settings[-1], kept
             break
+    tags = tags_of(Run, Configure)
     for record in Scanner(data, start):
-        if record.holds_any((b"\xa3run", b"\xa9configure")):  # the two tags, as MessagePack
+        if record.holds_any(tags):
             for entry in record.decode().entries:
                 if type(entry) is Run and entry.action == "start":
                     settings = entry.settings

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal
 
 from msgspec import Struct
@@ -64,3 +65,8 @@ class Action(Struct, frozen=True, omit_defaults=True):
     per: int = 1  # `ratio` is for this many old shares, which keeps one for three exact
     market: str = ""  # that a transfer is to
     last_day: date | None = None  # on the old market
+
+    @property
+    def exact_ratio(self) -> Fraction:
+        """For one old share."""
+        return Fraction(self.ratio) / self.per

@@ -109,7 +109,7 @@ def action_key(action: Action) -> tuple[object, ...]:
     """Equal for the same action, however its figures are written."""
     if action.type == "transfer":
         return action.symbol, action.ex_date, action.type, action.market, action.last_day
-    ratio = Fraction(action.ratio) / action.per
+    ratio = action.exact_ratio
     return action.symbol, action.ex_date, action.type, Fraction(action.amount), ratio, action.price
 
 

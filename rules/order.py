@@ -13,6 +13,8 @@ OrderStatus = Literal["live", "filled", "cancelled", "expired", "rejected"]
 # Proprietary, a member's client, foreign, or a domestic custodian's client.
 Investor = Literal["P", "C", "F", "M"]
 
+OTHER_SIDE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
+
 LONGEST_ID = 64
 # Their product fits the journal's 64-bit integers.
 LARGEST_PRICE = 4_000_000_000
@@ -41,3 +43,8 @@ class Order(Struct, array_like=True, gc=False):
     filled: int = 0
     value: int = 0  # prices times quantities traded, from which the average price is exact
     scale: Scale | None = None
+
+
+def whole_number(text: str, longest: int = 18) -> int | None:
+    """An id or a count, if `text` is nothing but digits. By default it fits 64 bits."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= longest else None

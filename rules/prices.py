@@ -78,9 +78,9 @@ def share_growth(actions: Iterable[Action], rights_up_to: Exact = -1) -> Fractio
     for action in actions:
         taken_up = action.type == "rights" and action.price <= rights_up_to
         if action.type == "stock_dividend" or taken_up:
-            shares += Fraction(action.ratio) / action.per
+            shares += action.exact_ratio
         elif action.type == "split":
-            split *= Fraction(action.ratio) / action.per
+            split *= action.exact_ratio
     return shares * split
 
 
@@ -91,7 +91,7 @@ def ex_rights_reference(previous: Exact, actions: Sequence[Action], ticks: Ticks
         if action.type == "cash_dividend":
             worth -= Fraction(action.amount)
         elif action.type == "rights" and action.price <= previous:
-            worth += Fraction(action.ratio) / action.per * action.price
+            worth += action.exact_ratio * action.price
     adjusted = worth / share_growth(actions, rights_up_to=previous)
     return previous if adjusted == previous else _as_reference(adjusted, ticks)
 

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace as copy
 
-from ...rules.order import Order
+from ...rules.order import OTHER_SIDE, Order
 from ...rules.order_checks import check_band, check_room, check_size
 from ...rules.refusal import Code, Refusal
 from ...rules.scale import outer_price
@@ -34,7 +34,7 @@ def force_fill(state: State, command: ForceFill) -> None:
         party.session,
         f"fill-{state.sequence}",
         order.symbol,
-        "sell" if order.side == "buy" else "buy",
+        OTHER_SIDE[order.side],
         "LO",
         quantity,
         price,

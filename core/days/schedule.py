@@ -93,7 +93,7 @@ def _after_the_close(state: State, closed: list[Security]) -> Work:
 
 
 def _start_day(state: State) -> None:
-    if any(market.trades_today for market in state.markets.values()):
+    if state.trades_today:
         state.announcements = []
     state.set_today()
     state.blotter = Blotter()
