@@ -47,7 +47,7 @@ class _Table(msgspec.Struct):
 class Layout:
     """The fields of a message's header, body or trailer, or of one entry of a group."""
 
-    tags: dict[int, None] = field(default_factory=dict[int, None])  # in order
+    tags: dict[int, int] = field(default_factory=dict[int, int])  # in order, each with its place
     required: list[int] = field(default_factory=list[int])
     groups: dict[int, "Layout"] = field(default_factory=dict[int, "Layout"])
 
@@ -110,7 +110,7 @@ class Dictionary:
         names[tag.NEW_PASSWORD] = "NewPassword"
         for number, name in names.items():
             self.fields[number] = self._session.fields[number] = FieldSpec(name, "STRING")
-            logon.tags[number] = None
+            logon.tags.setdefault(number, len(logon.tags))
 
 
 @cache
@@ -139,7 +139,7 @@ def _fill(layout: Layout, table: _Table, words: Iterator[str], *, required: bool
             _fill(layout.groups[number], table, words, required=True)
         elif name.isdigit():
             number = int(name)
-            layout.tags[number] = None
+            layout.tags.setdefault(number, len(layout.tags))
             if needed:
                 layout.required.append(number)
         else:
