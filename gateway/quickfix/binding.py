@@ -16,7 +16,7 @@ from typing import Any
 from ..sessions.protocols import Profile
 from ..wire import tags as tag
 from ..wire.dictionary import dictionary_for
-from ..wire.fields import Pairs, split_fields
+from ..wire.fields import Pairs, join_fields, split_fields
 from ..wire.message import SOH, TRAILER_SIZE, frame
 from ..wire.versions import BEGIN_STRINGS, LOGON, Version
 from .dictionaries import dictionary_settings, stock_data_tags
@@ -167,7 +167,7 @@ class Engine:
                 kept.append((number, "0"))  # the exchange keeps the timers, as a fault stops them
             elif number not in _UNKNOWN_CREDENTIALS[version] or message_type != LOGON:
                 kept.append((number, value))
-        return "".join(f"{number}={value}{SOH}" for number, value in kept)
+        return join_fields(kept)
 
     def on_accepted(self) -> None:
         self._guarded(self.accepted)

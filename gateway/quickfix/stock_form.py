@@ -2,8 +2,8 @@
 
 from ..sessions.session import Session
 from ..wire import tags as tag
-from ..wire.fields import Pairs, split_fields
-from ..wire.message import SOH, Message
+from ..wire.fields import Pairs, join_fields, split_fields
+from ..wire.message import Message
 from ..wire.validation import has_isin
 from ..wire.versions import SESSION_TYPES
 
@@ -13,10 +13,8 @@ def stock_form(session: Session, raw: bytes, message: Message) -> bytes:
 
     QuickFIX only checks it. The desks get the message as it came.
     """
-    custom, needs_symbol = (
-        session.profile.custom_tags,
-        tag.SYMBOL not in message and has_isin(message),
-    )
+    custom = session.profile.custom_tags
+    needs_symbol = tag.SYMBOL not in message and has_isin(message)
     if not (custom or needs_symbol) or message[tag.MSG_TYPE] in SESSION_TYPES:
         return raw
     kept: Pairs = []
@@ -25,4 +23,4 @@ def stock_form(session: Session, raw: bytes, message: Message) -> bytes:
             kept.append((tag.SYMBOL, value))
         if number not in custom:
             kept.append((number, value))
-    return "".join(f"{number}={value}{SOH}" for number, value in kept).encode("latin-1")
+    return join_fields(kept).encode("latin-1")

@@ -24,6 +24,11 @@ def split_fields(text: str, data_tags: Container[int]) -> Pairs | None:
     return pairs if is_whole else None
 
 
+def join_fields(pairs: Pairs) -> str:
+    """The reverse of `split_fields`. Unlike `encode`, it leaves each value as it is."""
+    return "".join(f"{number}={value}{SOH}" for number, value in pairs)
+
+
 def first_values(raw: bytes) -> dict[str, str]:
     """Of a message of any version, as far as it can be made out, with a character for each byte."""
     text, data_tags = raw.decode("latin-1"), _every_data_tag()
@@ -76,4 +81,4 @@ def masked(pairs: Pairs) -> bytes:
     """A message that holds a password, for the journal."""
     # The checksum goes too: it would give away a byte's worth of the password.
     hidden = (*SECRET_TAGS, pairs[-1][0])
-    return "".join(f"{n}={MASK if n in hidden else v}{SOH}" for n, v in pairs).encode("latin-1")
+    return join_fields([(n, MASK if n in hidden else v) for n, v in pairs]).encode("latin-1")
