@@ -136,11 +136,8 @@ class Connection:
             self._ignore(raw)
         elif conversation is None:
             self._log_on(raw)
-        elif (message := self._parser.parse_known(raw)) is not None:
-            conversation.session.store.received(raw)
-            conversation.receive(raw, message, None)
         else:
-            self._receive_unfamiliar(conversation, raw)
+            self._receive_message(conversation, raw)
         while (talk := self.conversation) and talk.early.frames:
             if venue is not None and venue.has_chores:
                 yield from self._wait_for_turn(None)
@@ -198,7 +195,7 @@ class Connection:
         host.strangers.received(without_password(for_journal, session, message))
         self.refuse(without_password(fault, session, message), message, answer=is_answered)
 
-    def _receive_unfamiliar(self, conversation: Conversation, raw: bytes) -> None:
+    def _receive_message(self, conversation: Conversation, raw: bytes) -> None:
         message, problem, for_journal = self._parser.parse(raw)
         conversation.session.store.received(for_journal)
         if message is None:

@@ -252,9 +252,7 @@ class Conversation:
         if raw is None:
             self._ask_for_gap()
             return False
-        message, problem = self._parser.parse_known(raw), None
-        if message is None and raw:
-            message, problem, _ = self._parser.parse(raw)
+        message, problem, _ = self._parser.parse(raw)
         if message is None:
             self._pass_over(number)
         else:

@@ -63,13 +63,8 @@ class Parser:
         self._shapes: list[_Shape] = []
         self._seen = Counter[_Outline]()
 
-    def parse_known(self, raw: bytes) -> Message | None:
-        """A valid message of a compiled shape, which holds no password."""
-        run = self.parse_run((raw,))
-        return run[0][1] if run else None
-
     def parse_run(self, frames: Iterable[object]) -> list[tuple[bytes, Message]]:
-        """As far as the first that is no such message."""
+        """The valid messages of compiled shapes at the front. None of them holds a password."""
         run: list[tuple[bytes, Message]] = []
         for raw in frames:
             if not isinstance(raw, bytes):
@@ -86,6 +81,8 @@ class Parser:
         return run
 
     def parse(self, raw: bytes) -> Parsed:
+        if known := self.parse_run((raw,)):
+            return Parsed(known[0][1], None, raw)
         text = raw.decode("latin-1")
         pairs = split_fields(text, self.dictionary.data_tags)
         if not pairs:

@@ -53,7 +53,7 @@ def framing_target(data):
 
 def _check_parsing(raw, version):
     message, problem, _ = Parser(dictionary_for(version)).parse(raw)
-    if (known := _practised_parser(version).parse_known(raw)) is not None:
+    for _, known in _practised_parser(version).parse_run([raw]):
         assert (known | {9: message[9], 10: message[10]}, problem) == (message, None)
 
 
