@@ -27,12 +27,11 @@ class Acceptor:
         open_desks: DesksFactory,
         store_for: Callable[[str], Store],
         now_ns: int,
-        passwords: Passwords | None = None,
-        venue: Venue | None = None,
+        passwords: Passwords,
+        venue: Venue,
     ) -> None:
-        """The `venue` has the clock, which only a session with a schedule needs."""
         self.time = RealTime(now_ns)
-        self.passwords = passwords or Passwords()
+        self.passwords = passwords
         self.schedule = Schedule(venue, self.log_out)
         self.sessions = self._make_sessions(comp_id, list(profiles), store_for)
         self.application = open_desks(self.sessions)

@@ -34,7 +34,7 @@ class Host:
     deliver: Mapping[str, Receiver]  # by session
     conversation_type: type[Conversation]
     schedule: Schedule
-    venue: Venue | None
+    venue: Venue
 
 
 class Connection:
@@ -110,10 +110,10 @@ class Connection:
 
     def _receive_orders(self, frames: list[bytes | Garbled]) -> int:
         """The familiar ones at the front, if nothing is in their way. Returns how many."""
-        talk, venue = self.conversation, self._host.venue
+        talk = self.conversation
         if talk is None or talk.early.frames or talk.session.size_limit:
             return 0
-        if venue is not None and venue.has_chores:
+        if self._host.venue.has_chores:
             return 0
         journal, outbox, taken = talk.session.store.received, self.outbox, 0
         # To parse them all first is faster, as each loop then stays in the processor's cache.
@@ -126,11 +126,9 @@ class Connection:
         return taken
 
     def _receive_one(self, raw: bytes | Garbled) -> Iterator[bool | None]:
-        venue = self._host.venue
-        if venue is not None and venue.has_chores:
-            yield from self._wait_for_turn(raw)
-            if self.outbox.closing:
-                return
+        yield from self._wait_for_turn(raw)
+        if self.outbox.closing:
+            return
         conversation = self.conversation
         if isinstance(raw, Garbled):
             self._ignore(raw)
@@ -139,15 +137,14 @@ class Connection:
         else:
             self._receive_message(conversation, raw)
         while (talk := self.conversation) and talk.early.frames:
-            if venue is not None and venue.has_chores:
-                yield from self._wait_for_turn(None)
+            yield from self._wait_for_turn(None)
             if talk is not self.conversation or not talk.take_early():
                 break
             yield None
         self._enforce_size_limit()
 
     def _wait_for_turn(self, raw: bytes | Garbled | None) -> Iterator[bool]:
-        if (talk := self.conversation) is None:
+        if (talk := self.conversation) is None or not self._host.venue.has_chores:
             return
         message, problem, _ = self._parser.parse(raw) if isinstance(raw, bytes) else (None,) * 3
         for _ in self._host.application.wait_for_turn(talk.session, None if problem else message):

@@ -21,7 +21,7 @@ class Schedule:
     At any one moment it acts after the markets, so a client hears of the close before it leaves.
     """
 
-    def __init__(self, venue: Venue | None, log_out: LogOut) -> None:
+    def __init__(self, venue: Venue, log_out: LogOut) -> None:
         self.due_ns = _NEVER
         self._venue, self._log_out = venue, log_out
         self._hours: dict[Session, LogonHours] = {}
@@ -53,7 +53,6 @@ class Schedule:
 
     def act(self) -> None:
         """Call it between commands, with the clock at `due_ns`."""
-        assert self._venue is not None
         exchange, second = self._venue.exchange, self._second or DAY_S
         self._refused.clear()
         for session, hours in self._hours.items():
@@ -71,12 +70,10 @@ class Schedule:
 
     @property
     def _second(self) -> int:
-        assert self._venue is not None
         time_ns = self._venue.time_ns
         return (time_ns - midnight_ns(time_ns)) // SECOND_NS
 
     def _plan(self) -> None:
-        assert self._venue is not None
         now = self._second
         ends = (hours.end_s for hours in self._hours.values() if hours.end_s > now)
         self.due_ns = midnight_ns(self._venue.time_ns) + min(ends, default=DAY_S) * SECOND_NS

@@ -10,6 +10,7 @@ from vnxsim.core.exchange import Exchange
 from vnxsim.gateway.desks.application import Application
 from vnxsim.gateway.sessions.acceptor import Acceptor
 from vnxsim.gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
+from vnxsim.gateway.sessions.passwords import Passwords
 from vnxsim.gateway.sessions.protocols import Profile
 from vnxsim.gateway.wire.dictionary import dictionary_for
 from vnxsim.gateway.wire.framing import Framer, Garbled
@@ -119,6 +120,8 @@ def _setup():
 class _Run(fix.Client):
     """The real sessions, application layer and core, with a store in memory and one client."""
 
+    has_chores = False
+
     def __init__(self, choice):
         super().__init__("BROKER1", VERSIONS[choice % 3])
         self.exchange, self.time_ns = Exchange(), parse_time("2026-12-21T09:15:00")
@@ -132,7 +135,9 @@ class _Run(fix.Client):
         }
         profiles = [Profile("BROKER1", self.version, **options), Profile("BROKER2")]
         desks = partial(Application, self)
-        self.acceptor = Acceptor("VNXSIM", profiles, desks, self._store_for, self.wall_ns)
+        self.acceptor = Acceptor(
+            "VNXSIM", profiles, desks, self._store_for, self.wall_ns, Passwords(), self
+        )
         self._connect()
 
     def now(self):
