@@ -6,7 +6,7 @@ from ..sessions.acceptor import Acceptor
 from ..sessions.conversation import NO_NUMBER, Conversation, number_of
 from ..sessions.outbox import Outbox
 from ..sessions.passwords import Passwords
-from ..sessions.protocols import Profile, Receiver, Store
+from ..sessions.protocols import Profile, Store
 from ..sessions.real_time import RealTime
 from ..sessions.session import Session
 from ..wire import tags as tag
@@ -62,14 +62,9 @@ class QuickFixSession(Session):
 
 class QuickFixConversation(Conversation):
     def __init__(
-        self,
-        session: Session,
-        outbox: Outbox,
-        parser: Parser,
-        deliver: Receiver,
-        on_end: Callable[[str], None],
+        self, session: Session, outbox: Outbox, parser: Parser, on_end: Callable[[str], None]
     ) -> None:
-        super().__init__(session, outbox, parser, deliver, on_end)
+        super().__init__(session, outbox, parser, on_end)
         assert isinstance(session, QuickFixSession)
         self._engine = session.engine
         self._engine.accepted, session.on_own_message = self._accepted, self._note_own
@@ -157,7 +152,7 @@ class QuickFixConversation(Conversation):
         elif msg_type not in SESSION_TYPES and problem is not None:
             self.session.reject(message, number, problem)
         elif msg_type not in SESSION_TYPES:
-            self._deliver(self.session, message)
+            self.session.deliver(self.session, message)
 
     def _note_own(self, own: Message) -> None:
         msg_type, text = own[tag.MSG_TYPE], own.get(tag.TEXT)

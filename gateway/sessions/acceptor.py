@@ -9,7 +9,7 @@ from .injection import inject
 from .logon import ADDRESS_NOT_ALLOWED
 from .outbox import Outbox
 from .passwords import Passwords
-from .protocols import DesksFactory, Profile, Receiver, Store, Venue, Wire
+from .protocols import DesksFactory, Profile, Store, Venue, Wire
 from .real_time import RealTime
 from .schedule import Schedule
 from .session import Session
@@ -36,7 +36,6 @@ class Acceptor:
         self.sessions = self._make_sessions(comp_id, list(profiles), store_for)
         self.application = open_desks(self.sessions)
         self._store_for = store_for
-        self._deliver: dict[str, Receiver] = {}
         for session in self.sessions.values():
             self._admit(session)
         self._host = Host(
@@ -45,7 +44,6 @@ class Acceptor:
             store_for(""),
             self.time,
             self.application,
-            self._deliver,
             self.conversation_type,
             self.schedule,
             venue,
@@ -128,7 +126,7 @@ class Acceptor:
         return went_on
 
     def _admit(self, session: Session) -> None:
-        self._deliver[session.profile.comp_id] = self.application.receiver(session, self.time)
+        session.deliver = self.application.receiver(session, self.time)
         self.passwords.review(session.profile)
         self.schedule.add(session)
 

@@ -12,7 +12,7 @@ from ..wire.parser import Parser
 from .conversation import LOGOUT_WAIT_S, Conversation
 from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, without_password
 from .outbox import MOST_UNSENT_BYTES, Outbox
-from .protocols import Desks, Receiver, Store, Venue
+from .protocols import Desks, Store, Venue
 from .real_time import RealTime
 from .schedule import Schedule
 from .session import Session
@@ -31,7 +31,6 @@ class Host:
     strangers: Store  # for senders that have not logged on
     time: RealTime
     application: Desks
-    deliver: Mapping[str, Receiver]  # by session
     conversation_type: type[Conversation]
     schedule: Schedule
     venue: Venue
@@ -182,7 +181,7 @@ class Connection:
                 session.store.received(for_journal)
                 session.address = self.address
                 self.conversation = host.conversation_type(
-                    session, self.outbox, self._parser, host.deliver[sender], self.end
+                    session, self.outbox, self._parser, self.end
                 )
                 self.conversation.log_on(raw, message)
                 if session.logged_on:

@@ -23,7 +23,6 @@ from .early_messages import MOST_EARLY, MOST_EARLY_BYTES, EarlyMessages
 from .header_checks import header_problem, undated_duplicate
 from .logon import change_password, logon_fault, without_password
 from .outbox import Outbox
-from .protocols import Receiver
 from .session import Session
 from .size_limit import SizeLimit
 
@@ -43,19 +42,14 @@ def number_of(message: Message) -> int | None:
 
 class Conversation:
     def __init__(
-        self,
-        session: Session,
-        outbox: Outbox,
-        parser: Parser,
-        deliver: Receiver,
-        on_end: Callable[[str], None],
+        self, session: Session, outbox: Outbox, parser: Parser, on_end: Callable[[str], None]
     ) -> None:
         self.session = session
         self.last_heard_ns = session.time.now_ns
         self.heartbeat_s = 0
         self.logon_number = 1
         self._store, self._outbox, self._time = session.store, outbox, session.time
-        self._parser, self._deliver, self._on_end = parser, deliver, on_end
+        self._parser, self._on_end = parser, on_end
         self.early = EarlyMessages()
         self._asked_until = 0  # a ResendRequest is out for the numbers below this
         self._gap: tuple[int, int] = (0, 0)  # the number that is awaited, and since when
@@ -124,7 +118,7 @@ class Conversation:
             and self._logout is None
         ):
             self._store.expect(number + 1)
-            self._deliver(session, message)
+            session.deliver(session, message)
         else:
             self._receive_with_care(raw, message, problem)
 
@@ -298,7 +292,7 @@ class Conversation:
         elif msg_type == LOGON:
             self.log_out("the session is already logged on; to reset it, send 141=Y")
         elif msg_type != HEARTBEAT:
-            self._deliver(self.session, message)
+            self.session.deliver(self.session, message)
 
     def _move_on(self, reset: Message, number: int) -> None:
         wanted, expected = int(reset[tag.NEW_SEQ_NO]), self._store.next_in

@@ -13,7 +13,7 @@ from ..wire.problems import Problem
 from ..wire.versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 from .outbox import Outlet
 from .passwords import Passwords
-from .protocols import Profile, Store
+from .protocols import Profile, Receiver, Store
 from .real_time import RealTime
 from .size_limit import SizeLimit
 
@@ -33,6 +33,8 @@ class SessionStatus:
 
 
 class Session:
+    deliver: Receiver  # takes its application messages; set once the desks are open
+
     def __init__(
         self, profile: Profile, our_comp_id: str, store: Store, time: RealTime, passwords: Passwords
     ) -> None:
