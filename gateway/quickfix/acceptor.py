@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..sessions.acceptor import Acceptor
-from ..sessions.conversation import NO_NUMBER, Conversation, number_of
+from ..sessions.conversation import ALREADY_LOGGED_ON, NO_NUMBER, Conversation, number_of
 from ..sessions.outbox import Outbox
 from ..sessions.passwords import Passwords
 from ..sessions.protocols import Profile, Store
@@ -72,15 +72,10 @@ class QuickFixConversation(Conversation):
         self._why_ending = "QuickFIX ended the session"
 
     def _answer_logon(self, raw: bytes, logon: Message) -> None:
-        self._reset_if_asked(logon)
-        self._attach(logon)
-        self.heartbeat_s = int(logon[tag.HEART_BT_INT])
-        self._outbox.last_sent_ns = self._time.now_ns  # a tick may come before it is written
         self._engine.logon_terms = encode(
             (tag.HEART_BT_INT, self.heartbeat_s),
             (tag.TEST_MESSAGE_INDICATOR, "Y" if tag.TEST_MESSAGE_INDICATOR in logon else None),
         )
-        self.logon_number = int(logon[tag.MSG_SEQ_NUM])
         self._engine.begin(self._store.next_in, self._store.next_out)
         if self.logon_number > self._store.next_in:
             self._asked_until = self.logon_number  # QuickFIX asks for this gap
@@ -94,7 +89,7 @@ class QuickFixConversation(Conversation):
         if message[tag.MSG_TYPE] != LOGON:
             self._pass_on_or_hold(raw, message, problem)
         elif message.get(tag.RESET_SEQ_NUM_FLAG) != "Y":
-            self.log_out("the session is already logged on; to reset it, send 141=Y")
+            self.log_out(ALREADY_LOGGED_ON)
         else:
             self._log_on_again(raw, message, problem)
 

@@ -33,6 +33,7 @@ _PROBE_AFTER, _GIVE_UP_AFTER = 1.2, 2.4
 
 _NUMBER = re.compile(r"[0-9]{1,18}")
 NO_NUMBER = "MsgSeqNum(34) is missing or not a number"
+ALREADY_LOGGED_ON = "the session is already logged on; to reset it, send 141=Y"
 
 
 def number_of(message: Message) -> int | None:
@@ -59,6 +60,15 @@ class Conversation:
 
     def log_on(self, raw: bytes, logon: Message) -> None:
         """Answer a Logon that has passed its checks."""
+        if logon.get(tag.RESET_SEQ_NUM_FLAG) == "Y" or self.session.profile.reset_on_logon:
+            self._store.reset()
+            self.early, self._asked_until = EarlyMessages(), 0
+        most_bytes = int(logon.get(tag.MAX_MESSAGE_SIZE, 0))
+        self.session.size_limit = SizeLimit(most_bytes) if most_bytes > 0 else None
+        self.session.outbox = self._outbox  # from here on the session writes to this connection
+        self.heartbeat_s = int(logon[tag.HEART_BT_INT])
+        self.logon_number = int(logon[tag.MSG_SEQ_NUM])
+        self._outbox.last_sent_ns = self._time.now_ns  # a tick may come before the answer leaves
         self._answer_logon(raw, logon)
         if self.session.logged_on and self._logout is None:
             change_password(self.session, logon)
@@ -70,9 +80,7 @@ class Conversation:
             self.log_on(raw, logon)
 
     def _answer_logon(self, raw: bytes, logon: Message) -> None:
-        session, number = self.session, int(logon[tag.MSG_SEQ_NUM])
-        asked_to_reset = self._reset_if_asked(logon)
-        self._attach(logon)
+        session, number = self.session, self.logon_number
         if number < self._store.next_in:
             self.log_out(self._too_low(number), wait=False)
             return
@@ -82,7 +90,7 @@ class Conversation:
             self.log_out(why, wait=False)
             return
         expected = self._store.next_in + (number == self._store.next_in)
-        self.heartbeat_s, self.logon_number = int(logon[tag.HEART_BT_INT]), number
+        asked_to_reset = logon.get(tag.RESET_SEQ_NUM_FLAG) == "Y"
         is_fixt = tag.DEFAULT_APPL_VER_ID in logon
         answer = encode(
             (tag.ENCRYPT_METHOD, 0),
@@ -93,7 +101,6 @@ class Conversation:
             (tag.DEFAULT_APPL_VER_ID, APPL_VER_ID_50SP2 if is_fixt else None),
         )
         session.send(LOGON, logon.reply_route() + answer)
-        self._outbox.last_sent_ns = self._time.now_ns  # a tick may come before it is written
         session.note_logon(self.heartbeat_s)
         if wanted:  # each side now resends what the other lacks, unasked
             self._asked_until = number
@@ -164,20 +171,6 @@ class Conversation:
             self.session.send(LOGOUT, text_fields(tag.TEXT, why, twin=False))
         if not wait:
             self._on_end(why)
-
-    def _attach(self, logon: Message) -> None:
-        """From here on the session writes to this connection."""
-        most_bytes = int(logon.get(tag.MAX_MESSAGE_SIZE, 0))
-        self.session.size_limit = SizeLimit(most_bytes) if most_bytes > 0 else None
-        self.session.outbox = self._outbox
-
-    def _reset_if_asked(self, logon: Message) -> bool:
-        """True if it was the client that asked, and not the session's settings."""
-        asked = logon.get(tag.RESET_SEQ_NUM_FLAG) == "Y"
-        if asked or self.session.profile.reset_on_logon:
-            self._store.reset()
-            self.early, self._asked_until = EarlyMessages(), 0
-        return asked
 
     def _receive_with_care(self, raw: bytes, message: Message, problem: Problem | None) -> None:
         msg_type, number = message[tag.MSG_TYPE], number_of(message)
@@ -290,7 +283,7 @@ class Conversation:
         elif msg_type == REJECT:
             self.session.warn_of_reject(message)
         elif msg_type == LOGON:
-            self.log_out("the session is already logged on; to reset it, send 141=Y")
+            self.log_out(ALREADY_LOGGED_ON)
         elif msg_type != HEARTBEAT:
             self.session.deliver(self.session, message)
 
