@@ -17,7 +17,7 @@ from ..wire.versions import LOGON, LOGOUT, REJECT, RESEND_REQUEST, SEQUENCE_RESE
 from .binding import Engine, make_engines
 from .stock_form import stock_form
 
-_NOTHING: tuple[int, Message | None, Problem | None] = (0, None, None)
+_NOTHING: tuple[Message | None, Problem | None] = (None, None)
 
 
 class QuickFixSession(Session):
@@ -123,7 +123,7 @@ class QuickFixConversation(Conversation):
         is_logout = message[tag.MSG_TYPE] == LOGOUT
         if is_logout:
             self._why_ending = "the client logged out"
-        self._latest = number, message, problem
+        self._latest = message, problem
         if not self._engine.receive(stock_form(self.session, raw, message)):
             store.note("garbled", "QuickFIX cannot read it; check the lengths of its data fields")
         # QuickFIX counts a Logout even beyond a gap, which would pass over a lost order.
@@ -136,16 +136,16 @@ class QuickFixConversation(Conversation):
             self._on_end(self._logout[1] if self._logout else self._why_ending)
 
     def _accepted(self) -> None:
-        (number, message, problem), self._latest = self._latest, _NOTHING
+        (message, problem), self._latest = self._latest, _NOTHING
         if message is None:
             return
         msg_type = message[tag.MSG_TYPE]
         if msg_type == REJECT:
             self.session.warn_of_reject(message)
         elif msg_type == RESEND_REQUEST and problem is None and int(message[tag.BEGIN_SEQ_NO]) == 0:
-            self._resend(message, number)  # which rejects it
+            self._resend(message)  # which rejects it
         elif msg_type not in SESSION_TYPES and problem is not None:
-            self.session.reject(message, number, problem)
+            self.session.reject(message, problem)
         elif msg_type not in SESSION_TYPES:
             self.session.deliver(self.session, message)
 

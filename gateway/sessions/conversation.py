@@ -181,7 +181,7 @@ class Conversation:
         if self._logout is not None and msg_type not in (LOGOUT, RESEND_REQUEST):
             return None  # its number stays unused, so the client sends it again after its Logon
         if fatal := header_problem(self.session, message):
-            self.session.reject(message, number, fatal)
+            self.session.reject(message, fatal)
             if number == self._store.next_in:
                 self._store.expect(number + 1)
             return self.log_out(str(fatal))
@@ -197,7 +197,7 @@ class Conversation:
         if message.get(tag.POSS_DUP_FLAG) != "Y":
             return self.log_out(self._too_low(number), wait=False)
         if undated and problem is not None:
-            self.session.reject(message, number, problem)
+            self.session.reject(message, problem)
         return None
 
     def _act_out_of_turn(self, raw: bytes, message: Message, number: int) -> bool:
@@ -212,11 +212,11 @@ class Conversation:
                 self.session.send(LOGOUT)
             self._on_end(self._logout[1] if self._logout else "the client logged out")
         elif msg_type == RESEND_REQUEST:
-            self._resend(message, number)
+            self._resend(message)
             if number >= expected and self._logout is None:
                 self._hold(number)
         elif msg_type == SEQUENCE_RESET and message.get(tag.GAP_FILL_FLAG) != "Y":
-            self._move_on(message, number)
+            self._move_on(message)
         elif msg_type == LOGON and message.get(tag.RESET_SEQ_NUM_FLAG) == "Y":
             self._log_on_again(raw, message, None)
         else:
@@ -274,12 +274,12 @@ class Conversation:
         msg_type = message[tag.MSG_TYPE]
         self._store.expect(number + 1)
         if problem is not None:
-            self.session.reject(message, number, problem)
+            self.session.reject(message, problem)
         elif msg_type == TEST_REQUEST:
             answer = encode((tag.TEST_REQ_ID, message[tag.TEST_REQ_ID]))
             self.session.send(HEARTBEAT, message.reply_route() + answer)
         elif msg_type == SEQUENCE_RESET:
-            self._move_on(message, number)
+            self._move_on(message)
         elif msg_type == REJECT:
             self.session.warn_of_reject(message)
         elif msg_type == LOGON:
@@ -287,26 +287,22 @@ class Conversation:
         elif msg_type != HEARTBEAT:
             self.session.deliver(self.session, message)
 
-    def _move_on(self, reset: Message, number: int) -> None:
+    def _move_on(self, reset: Message) -> None:
         wanted, expected = int(reset[tag.NEW_SEQ_NO]), self._store.next_in
         if wanted < expected:
             text = f"NewSeqNo(36) is {wanted}, but cannot go below {expected}"
-            self.session.reject(reset, number, Problem(Reason.VALUE_OUT_OF_RANGE, text))
+            self.session.reject(reset, Problem(Reason.VALUE_OUT_OF_RANGE, text))
             return
         self._store.expect(wanted)
 
-    def _resend(self, request: Message, number: int) -> None:
+    def _resend(self, request: Message) -> None:
         first, last = int(request[tag.BEGIN_SEQ_NO]), int(request[tag.END_SEQ_NO])
         if first < 1:
             text = "BeginSeqNo(7) must be at least 1"
-            self.session.reject(
-                request, number, Problem(Reason.VALUE_OUT_OF_RANGE, text, tag.BEGIN_SEQ_NO)
-            )
+            self.session.reject(request, Problem(Reason.VALUE_OUT_OF_RANGE, text, tag.BEGIN_SEQ_NO))
         elif last != 0 and last < first:
             text = f"EndSeqNo(16) must be at least {first}, or 0 for all"
-            self.session.reject(
-                request, number, Problem(Reason.VALUE_OUT_OF_RANGE, text, tag.END_SEQ_NO)
-            )
+            self.session.reject(request, Problem(Reason.VALUE_OUT_OF_RANGE, text, tag.END_SEQ_NO))
         else:
             self.session.resend(first, last)
 

@@ -108,7 +108,8 @@ class Session:
         self.store.note("numbers", f"the operator set next_in {next_in} and next_out {next_out}")
         self.store.set_numbers(next_in, next_out)
 
-    def reject(self, message: Message, number: int, problem: Problem) -> None:
+    def reject(self, message: Message, problem: Problem) -> None:
+        number = int(message[tag.MSG_SEQ_NUM])
         self.store.note("reject", f"message {number}: {problem}")
         reason = self.dictionary.first_allowed(tag.SESSION_REJECT_REASON, problem.reason.value)
         body = encode(
