@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...core.security import Security
 from ...rules.instrument import Future, Kind, Warrant
 from ...rules.order import OrderType
+from ...rules.times import SECOND_NS
 from ..sessions.protocols import Peer, Venue
 from ..wire import tags as tag
 from ..wire.message import Message, timestamp
@@ -222,7 +223,7 @@ def is_end_of_day(value: str, security: Security, asked: Asked) -> bool:
     end_s = max(
         (each.end_s for each in (rules.phases if is_order else rules.negotiation)), default=0
     )
-    end = _to_second(timestamp(midnight_ns + end_s * 10**9))
+    end = _to_second(timestamp(midnight_ns + end_s * SECOND_NS))
     return value >= end and value[:8] == end[:8]
 
 
