@@ -28,25 +28,6 @@ class Replayed:
     position: Position
 
 
-class _Account:
-    """The day's orders as the events alone tell them, once those have matched the journal's."""
-
-    def __init__(self, orders: list[Order]) -> None:
-        self.orders = {order.order_id: copy(order) for order in orders}
-
-    def take(self, events: list[Event]) -> None:
-        orders = self.orders
-        for event in events:
-            order: Order | None = getattr(event, "order", None)
-            if order is not None:
-                orders[order.order_id] = order
-            elif type(event) is DayStarted:
-                orders.clear()
-            else:
-                for order in orders_in(event):
-                    orders[order.order_id] = order
-
-
 def replay(data: Path, until_ns: int | None = None, progress: Progress | None = None) -> Replayed:
     """Compare every event, each snapshot, and the final state. Raises `DivergenceError`."""
     return replay_part(data, snapshots.all_by_record(data), None, None, until_ns, progress)
@@ -63,11 +44,9 @@ def replay_part(
     """From one snapshot, which it takes on trust, to another. None is the journal's own end."""
     exchange, position = _restored(start) if start else (Exchange(), START)
     goal = snapshots.load_summary(stop)[0] if stop else None
+    told = {order.order_id: copy(order) for order in exchange.blotter.orders}
     # Only the orders of the last day are compared at the end.
-    account, last_day_ns = (
-        _Account(exchange.blotter.orders),
-        midnight_ns(goal.time_ns) if goal else 0,
-    )
+    last_day_ns = midnight_ns(goal.time_ns) if goal else 0
     event_check, matched = EventCheck(exchange, until_ns), list[Event]()
     event_check.on_event = matched.append
     events, compared = 0, list[Path]()
@@ -76,7 +55,7 @@ def replay_part(
         event_check.take(record)
         events += len(matched)
         if event_check.time_ns >= last_day_ns:
-            account.take(matched)
+            _follow_orders(told, matched)
         matched.clear()
         if event_check.reached_until:
             break
@@ -86,11 +65,10 @@ def replay_part(
             break
     if goal is not None and not (stop in compared and _is_at(scanner.position, goal.position)):
         raise DivergenceError(f"{stop}: the replay does not arrive at this snapshot")
-    orders = len(account.orders)
-    _compare_final_state(data, account.orders, exchange)
+    _compare_final_state(data, told, exchange)
     moments = len({path.name for path in compared})  # an opening is also kept as the newest
     commands = max(exchange.sequence - exchange.first_sequence + 1, 0)
-    return Replayed(exchange, commands, events, orders, moments, scanner.position)
+    return Replayed(exchange, commands, events, len(told), moments, scanner.position)
 
 
 def _restored(path: Path) -> tuple[Exchange, Position]:
@@ -99,6 +77,15 @@ def _restored(path: Path) -> tuple[Exchange, Position]:
         return restore(image), summary.position
     except Exception as error:
         raise snapshots.SnapshotError(f"it holds no exchange ({error!r})") from error
+
+
+def _follow_orders(told: dict[int, Order], events: list[Event]) -> None:
+    """The day's orders as the events alone tell them, once those have matched the journal's."""
+    for event in events:
+        if type(event) is DayStarted:
+            told.clear()
+        for order in orders_in(event):
+            told[order.order_id] = order
 
 
 def _is_at(end: Position, named: Position) -> bool:
