@@ -25,7 +25,7 @@ class Replayed:
     events: int
     orders: int  # of the last day, each compared as it stood at the end
     snapshots: int  # compared on the way
-    position: Position
+    size: int  # of the records read, in bytes
 
 
 def replay(data: Path, until_ns: int | None = None, progress: Progress | None = None) -> Replayed:
@@ -49,11 +49,12 @@ def replay_part(
     last_day_ns = midnight_ns(goal.time_ns) if goal else 0
     event_check, matched = EventCheck(exchange, until_ns), list[Event]()
     event_check.on_event = matched.append
-    events, compared = 0, list[Path]()
+    events, size, compared = 0, 0, list[Path]()
     scanner = Scanner(data, position, progress)
     for record in scanner:
         event_check.take(record)
         events += len(matched)
+        size += record.end.offset - record.start.offset
         if event_check.time_ns >= last_day_ns:
             _follow_orders(told, matched)
         matched.clear()
@@ -68,7 +69,7 @@ def replay_part(
     _compare_final_state(data, told, exchange)
     moments = len({path.name for path in compared})  # an opening is also kept as the newest
     commands = max(exchange.sequence - exchange.first_sequence + 1, 0)
-    return Replayed(exchange, commands, events, len(told), moments, scanner.position)
+    return Replayed(exchange, commands, events, len(told), moments, size)
 
 
 def _restored(path: Path) -> tuple[Exchange, Position]:

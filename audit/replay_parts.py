@@ -27,9 +27,15 @@ _LEAST_BYTES = 32 * 1024 * 1024  # of a journal that repays the start of other p
 
 
 class _Checked(NamedTuple):
+    """A part without its exchange, which need not cross between processes."""
+
     events: int
     snapshots: int
-    size: int  # in bytes of the journal
+    size: int
+
+    @classmethod
+    def of(cls, part: Replayed) -> "_Checked":
+        return cls(part.events, part.snapshots, part.size)
 
 
 def replay_on_all_cores(
@@ -78,9 +84,9 @@ def replay_in_parts(
             workers = [threads.submit(work, elsewhere) for _ in range(others)]
             try:
                 # The last part is run here, as its exchange is the result.
-                last, checked = _run(data, kept, starts[-1], None, until_ns, own_progress)
-                done.append(checked)
-                work(lambda start, stop: _run(data, kept, start, stop, None, own_progress)[1])
+                last = replay_part(data, kept, starts[-1], None, until_ns, own_progress)
+                done.append(_Checked.of(last))
+                work(lambda start, stop: _check(data, kept, start, stop, own_progress))
             finally:
                 waiting.clear()
             for worker in workers:
@@ -90,8 +96,8 @@ def replay_in_parts(
         return None
     if len(done) != len(starts):
         return None
-    events, compared, _ = map(sum, zip(*done, strict=True))
-    return replace(last, events=events, snapshots=compared)
+    events, compared, size = map(sum, zip(*done, strict=True))
+    return replace(last, events=events, snapshots=compared, size=size)
 
 
 def _openings(data: Path, until_ns: int | None) -> list[Path]:
@@ -107,29 +113,13 @@ def _openings(data: Path, until_ns: int | None) -> list[Path]:
 
 
 def _check(
-    data: Path, kept: dict[int, list[Path]], start: Path | None, stop: Path | None
-) -> _Checked:
-    return _run(data, kept, start, stop, None, None)[1]
-
-
-def _run(
     data: Path,
     kept: dict[int, list[Path]],
     start: Path | None,
     stop: Path | None,
-    until_ns: int | None,
-    progress: Progress | None,
-) -> tuple[Replayed, _Checked]:
-    size = 0
-
-    def note(read: int) -> None:
-        nonlocal size
-        size = read
-        if progress is not None:
-            progress(read)
-
-    part = replay_part(data, kept, start, stop, until_ns, note)
-    return part, _Checked(part.events, part.snapshots, size)
+    progress: Progress | None = None,
+) -> _Checked:
+    return _Checked.of(replay_part(data, kept, start, stop, None, progress))
 
 
 def _end_with_parent() -> None:
