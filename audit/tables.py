@@ -1,10 +1,9 @@
 """The audit tables, as rows that stream from a journal."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
-from itertools import takewhile
-from math import inf
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -15,34 +14,31 @@ from ..core.commands import Step
 from ..gateway.wire.fields import first_values
 from ..journal.entries import Received, Resent, Sent
 from ..journal.layout import DamageError
-from ..journal.reader import EVENT_TYPES, items_of, orders_in, tags_of
-from ..journal.scanner import Progress, RawRecord
+from ..journal.reader import EVENT_TYPES, orders_in, tags_of
+from ..journal.scanner import Progress
 from ..journal.text import readable
 from ..rules.order import Order
 from ..rules.refusal import Refusal
 from ..rules.scale import Scale, in_dong, outer_price
 from ..rules.times import to_ns
 from .details import details_of, scale_of
-from .filters import EVERYTHING, Filter, FilterError
+from .filters import Filter, FilterError
 from .trace import spellings
 
 # A time is in nanoseconds, and a total can pass 64 bits. Points are a `Decimal`, and a price is
 # either points or an `int` of dong. Any value may be None.
 ColumnType = Literal["integer", "total", "price", "points", "text", "time", "date", "json", "fix"]
 Row = tuple[Any, ...]
+_Changes = dict[int, tuple[int, str]]  # the last price and status of each changed trade
 
 _ACCOUNT, _MSG_SEQ_NUM, _MSG_TYPE, _SYMBOL = "1", "34", "35", "55"
 _DIRECTIONS: dict[type, str] = {Received: "in", Sent: "out", Resent: "resent"}
+_TRADES = (events.Trade, events.DealExecuted)
 
 
 class Table(NamedTuple):
-    read: Callable[[Path, Progress | None, Filter], Iterator[Row]]
+    rows: Callable[[Path, Progress | None, Filter], Iterator[Row]]
     columns: dict[str, ColumnType]
-
-    def rows(
-        self, data: Path, progress: Progress | None = None, where: Filter = EVERYTHING
-    ) -> Iterator[Row]:
-        return self.read(data, progress, where)
 
 
 def _trades(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
@@ -51,37 +47,34 @@ def _trades(data: Path, progress: Progress | None, where: Filter) -> Iterator[Ro
     The second stops where the first did, though a running exchange has written more.
     """
     days = where.whole_days()
-    changes, end = _trade_changes(days.records(data, progress))
-    records = takewhile(lambda each: each.start.record < end, days.records(data, progress))
-    for item in items_of(records, tags_of(events.Trade, events.DealExecuted)):
-        event = item.entry
-        if type(event) is events.Trade or type(event) is events.DealExecuted:  # noqa: SIM102
-            if row := _trade_as_made(event, where):
-                trade_id, time_ns, symbol, board, first, quantity, *sides = row
-                price, status = changes.get(trade_id, (first, "done"))
-                scale = scale_of(event)
-                yield (
-                    *(trade_id, time_ns, symbol, board, outer_price(price, scale), quantity),
-                    *(*sides, in_dong(price * quantity, scale), status, outer_price(first, scale)),
-                )
+    changes, last_record = _trade_changes(data, progress, days)
+    for item in replace(days, last_record=last_record).items(data, progress, tags_of(*_TRADES)):
+        trade = item.entry
+        if isinstance(trade, _TRADES) and (row := _trade_row(trade, changes, where)):
+            yield row
 
 
-def _trade_changes(records: Iterator[RawRecord]) -> tuple[dict[int, tuple[int, str]], float]:
-    """The last price and status of each changed trade, and the first record that was not read."""
-    changes: dict[int, tuple[int, str]] = {}
-    tags, end = tags_of(events.TradeChanged), 0
+def _trade_changes(
+    data: Path, progress: Progress | None, days: Filter
+) -> tuple[_Changes, int | None]:
+    """With the last record that was read."""
+    changes: _Changes = {}
+    tags, last_record = tags_of(events.TradeChanged), 0
     try:
-        for record in records:
-            end = record.end.record
+        for record in days.records(data, progress):
+            last_record = record.start.record
             for entry in record.decode().entries if record.holds_any(tags) else ():
                 if type(entry) is events.TradeChanged:
                     changes[entry.trade_id] = entry.price, entry.status
     except DamageError:
-        return changes, inf  # the second pass gives the rows up to the damage, and then meets it
-    return changes, end
+        # The second pass gives the rows up to the damage, and then meets it.
+        return changes, days.last_record
+    return changes, last_record
 
 
-def _trade_as_made(trade: events.Trade | events.DealExecuted, where: Filter) -> Row | None:
+def _trade_row(
+    trade: events.Trade | events.DealExecuted, changes: _Changes, where: Filter
+) -> Row | None:
     if isinstance(trade, events.Trade):
         terms, board, buy, sell = trade, trade.board, trade.buy, trade.sell
         order_ids = (buy.order_id, sell.order_id)
@@ -93,9 +86,12 @@ def _trade_as_made(trade: events.Trade | events.DealExecuted, where: Filter) -> 
     is_party = where.has_party(buy.session, buyer) or where.has_party(sell.session, seller)
     if not (is_party and where.has_time(trade.time_ns) and where.has_symbol(terms.symbol)):
         return None
+    price, status = changes.get(trade.trade_id, (terms.price, "done"))
+    scale = scale_of(trade)
     return (
-        *(trade.trade_id, trade.time_ns, terms.symbol, board, terms.price, terms.quantity),
-        *(*order_ids, buy.session, sell.session, buyer, seller, *rest),
+        *(trade.trade_id, trade.time_ns, terms.symbol, board, outer_price(price, scale)),
+        *(terms.quantity, *order_ids, buy.session, sell.session, buyer, seller, *rest),
+        *(in_dong(price * terms.quantity, scale), status, outer_price(terms.price, scale)),
     )
 
 

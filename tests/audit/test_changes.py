@@ -181,7 +181,7 @@ def test_a_filter_that_cannot_be_met_is_refused(day, arguments, cause):
 
 def test_trades_are_those_of_one_moment_though_the_exchange_goes_on(day):
     day.submit(c.CorrectTrade(2, 24_950))
-    found = TABLES["trades"].rows(day.data)
+    found = TABLES["trades"].rows(day.data, None, Filter())
     first = next(found)
     day.submit(c.ForceFill(2, c.Party("operator", "000P000001"), 100, 24_900))
     day.submit(c.BustTrade(3))

@@ -75,7 +75,7 @@ def test_a_futures_price_is_points_in_the_same_column(tmp_path, monkeypatch):
 def test_only_the_tables_that_a_query_names_are_read(data, monkeypatch, sql, read):
     seen = set()
     for name, table in SQL_TABLES.items():
-        spy = table._replace(read=lambda *a, name=name, t=table: seen.add(name) or t.read(*a))
+        spy = table._replace(rows=lambda *a, name=name, t=table: seen.add(name) or t.rows(*a))
         monkeypatch.setitem(SQL_TABLES, name, spy)
     assert len(rows(data, sql)) > 1
     assert seen == read
