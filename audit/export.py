@@ -62,14 +62,7 @@ def write_fix(_: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
 
 
 def write_parquet(columns: Columns, rows: Iterable[Row], file: BinaryIO) -> None:
-    schema, batches = arrow_batches(columns, rows)
-    with _from_pyarrow("pyarrow.parquet").ParquetWriter(file, schema) as writer:
-        for batch in batches:
-            writer.write_batch(batch)
-
-
-def arrow_batches(columns: Columns, rows: Iterable[Row]) -> tuple[Any, Iterator[Any]]:
-    """A schema and its batches. A price in points goes in NAME_points, after the other columns."""
+    """A price in points goes in NAME_points, after the other columns."""
     arrow = _from_pyarrow("pyarrow")
     types = {
         "integer": arrow.int64(),
@@ -87,17 +80,14 @@ def arrow_batches(columns: Columns, rows: Iterable[Row]) -> tuple[Any, Iterator[
         "json": _json,
         "fix": _exact_message,
     }
-
-    def batches() -> Iterator[Any]:
-        converted = _converted(columns, rows, conversions)
+    converted = _converted(columns, rows, conversions)
+    with _from_pyarrow("pyarrow.parquet").ParquetWriter(file, schema) as writer:
         while group := list(islice(converted, _ROWS_PER_GROUP)):
             values: list[Iterable[Any]] = list(zip(*group, strict=True))
             for at in prices:
                 values.append([None if type(each) is int else each for each in values[at]])
                 values[at] = [each if type(each) is int else None for each in values[at]]
-            yield arrow.record_batch(values, schema=schema)
-
-    return schema, batches()
+            writer.write_batch(arrow.record_batch(values, schema=schema))
 
 
 def by_day(columns: Columns, rows: Iterable[Row]) -> Iterator[tuple[date, Columns, Iterable[Row]]]:
