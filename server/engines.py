@@ -7,12 +7,11 @@ from pathlib import Path
 
 from ..config.configuration import Configuration
 from ..gateway.quickfix.dictionaries import stock_dictionaries
-from ..gateway.sessions.acceptor import Acceptor
 from .access import refuse_setting
-from .startup import GatewayFactory, built_in_acceptor, make_acceptor
+from .startup import AcceptorFactory, built_in_acceptor, make_acceptor
 
 
-def acceptor_factory(configuration: Configuration) -> GatewayFactory[Acceptor]:
+def acceptor_factory(configuration: Configuration) -> AcceptorFactory:
     """Raises `ConfigError` if the engine is not installed."""
     if configuration.settings.fix.engine == "asyncio":
         return built_in_acceptor

@@ -12,8 +12,7 @@ from ..core import backlog
 from ..core.commands import Advance, CancelAll, Command, Step
 from ..core.events import Event
 from ..core.exchange import Exchange
-from ..gateway.sessions.protocols import Desks
-from ..gateway.sessions.schedule import Schedule
+from ..gateway.sessions.acceptor import Acceptor
 from ..journal.entries import ClockSpeed, Entry, Run
 from ..journal.log import Journal
 from ..journal.snapshotter import Snapshotter
@@ -26,18 +25,6 @@ SLICE_EVENTS = 250
 TURN_S = 0.005  # of real time, for long work that is not the core's
 # Work on up to this many orders is done in one piece, so a small day is never sliced.
 MOST_AT_ONCE = 2000
-
-
-class Gateway(Protocol):
-    """A FIX acceptor."""
-
-    application: Desks
-    schedule: Schedule
-
-    def set_time(self, now_ns: int) -> None: ...
-    def tick(self) -> None: ...
-    def flush(self) -> None: ...
-    def continue_resends(self) -> bool: ...
 
 
 class Agent(Protocol):
@@ -60,7 +47,7 @@ class ClockError(ValueError):
 class Sequencer:
     """Work happens in batches: `begin`, any number of commands, then `commit`."""
 
-    gateway: Gateway
+    gateway: Acceptor
 
     def __init__(
         self,

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import TypeVar
 
 from msgspec.structs import asdict
 
@@ -32,10 +31,9 @@ from .controls.checks import check_start
 from .journalled_settings import encode_settings
 from .resetting import finish_reset
 from .resuming import Resumption, plan_resumption
-from .sequencer import Gateway, Sequencer
+from .sequencer import Sequencer
 
-G = TypeVar("G", bound=Gateway)
-GatewayFactory = Callable[[Configuration, Sequencer], G]
+AcceptorFactory = Callable[[Configuration, Sequencer], Acceptor]
 
 
 def profile_of(session: SessionSettings) -> Profile:
@@ -61,8 +59,8 @@ def assemble(
     data: Path,
     disk: Disk,
     wall_clock: Callable[[], int],
-    make_gateway: GatewayFactory[G],
-) -> tuple[Sequencer, G]:
+    make_gateway: AcceptorFactory,
+) -> tuple[Sequencer, Acceptor]:
     """No socket and no event loop is involved, so a test can drive the result by hand."""
     settings, wall_ns = configuration.settings, wall_clock()
     finish_reset(data, disk)
