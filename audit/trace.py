@@ -123,9 +123,7 @@ class _Lives:
                         life.happenings.append(self._happening(item, order))
                 # A request's first event is about its own order; later ones may be about others.
                 request = None
-        return sorted(
-            self.traces.values(), key=lambda life: life.order.order_id if life.order else 0
-        )
+        return [self.traces[order_id] for order_id in sorted(self.traces)]
 
     def _happening(self, item: Item, order: Order) -> Happening:
         if type(item.entry) is TradeChanged and item.entry.status == "busted":

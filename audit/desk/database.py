@@ -4,7 +4,7 @@ import importlib
 import json
 import re
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -200,12 +200,11 @@ def opened(
     """Every table ends at the same record, even while the exchange adds more."""
     if where.last_record is None:
         where = replace(where, last_record=end_records(data)[1].start.record)
-    with TemporaryDirectory(prefix="vnxsim-") as folder:
-        database = Database(data, Path(folder), where, progress)
-        try:
-            yield database
-        finally:
-            database.close()
+    with (
+        TemporaryDirectory(prefix="vnxsim-") as folder,
+        closing(Database(data, Path(folder), where, progress)) as database,
+    ):
+        yield database
 
 
 def _duckdb() -> Any:

@@ -29,7 +29,7 @@ class MarketPart(NamedTuple):
     rulebook: str
     since: date | None
     assumed: tuple[str, ...]
-    rules: list[tuple[list[str], Rules]]  # with the kinds that share them
+    rules: dict[Rules, list[str]]  # with the kinds that share them
     listed: list[Listed]
     hours: tuple[int, int]  # the seconds of the day that its charts span
 
@@ -82,16 +82,14 @@ def _markets(day: Day) -> Iterator[MarketPart]:
         listed = [each for each in day.listed if each.instrument.market == name]
         if not listed or day.date is None:
             continue
-        rulebook, shared = whole.on(day.date), list[tuple[list[str], Rules]]()
+        rulebook, shared = whole.on(day.date), dict[Rules, list[str]]()
         for instrument in (each.instrument for each in listed):
             rules, kind = rulebook.rules_for(instrument), instrument.kind
             label = kind if rules == rulebook.kinds[kind] else "restricted"
-            labels = next((labels for labels, theirs in shared if theirs == rules), None)
-            if labels is None:
-                shared.append(([label], rules))
-            elif label not in labels:
+            labels = shared.setdefault(rules, [])
+            if label not in labels:
                 labels.append(label)
-        edges = [s for _, rules in shared for p in rules.phases for s in (p.start_s, p.end_s)]
+        edges = [s for rules in shared for p in rules.phases for s in (p.start_s, p.end_s)]
         since = max((era.start for era in whole.eras if era.start <= day.date), default=None)
         hours = (min(edges, default=0), max(edges, default=1))
         yield MarketPart(name, whole.name, since, rulebook.assumed, shared, listed, hours)

@@ -1,6 +1,6 @@
 """A log against a journal: read the log, then the journal, then compare."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -54,7 +54,7 @@ class Comparison:
         self.sessions: dict[str, Coverage] = {}
         self.cut_messages, self.first_cut_line = 0, 0
         # By route: how many of each kind the log has, were it the exchange that sent them.
-        self._held: dict[int, Counter[Kind]] = {}
+        self._held = defaultdict[int, Counter[Kind]](Counter)
         self._routes: dict[int, tuple[Span, bool]] = {}  # and whether it is from the client
 
     def read_log(self, progress: Progress | None = None) -> None:
@@ -71,8 +71,6 @@ class Comparison:
             if len(self.ledger.routes) > MOST_ROUTES:
                 raise LogError(f"{self.log.path}: it has over {MOST_ROUTES:,} pairs of CompIDs")
             if is_whole:
-                if row[0] not in self._held:
-                    self._held[row[0]] = Counter()
                 self._held[row[0]][messages.kind_of(fields, from_client=False)] += 1
             else:
                 self.cut_messages += 1
