@@ -25,7 +25,7 @@ _WIDEST_PADDING = 40
 def print_query(data: Path, sql: str, form: str, start: str | None, end: str | None) -> None:
     if sql == "-":
         sql = sys.stdin.buffer.read(4 * LONGEST_SQL + 4).decode("utf-8-sig", "surrogateescape")
-    where = read_filter(data, start, end, [], [], [])
+    where = read_filter(data, start, end)
     with asking(data, where) as (database, stop_bar):
         columns, rows = database.run(sql)
         first = list(islice(rows, 1))
@@ -37,7 +37,7 @@ def print_alerts(
     data: Path, form: str, start: str | None, end: str | None, own: list[Path]
 ) -> None:
     """A pattern is judged over its whole day, whatever part of the day is asked for."""
-    where = read_filter(data, start, end, [], [], [])
+    where = read_filter(data, start, end)
     with asking(data, where.whole_days()) as (database, stop_bar):
         found = alerting.find_alerts(database, alerting.definitions(own))
         alerts = (alert for alert in found if where.has_time(alert.time_ns))

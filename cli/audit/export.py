@@ -4,7 +4,7 @@ import codecs
 import os
 import sys
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Collection, Generator
 from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import chain, islice
@@ -28,9 +28,9 @@ def read_filter(
     data: Path,
     start: str | None,
     end: str | None,
-    symbols: list[str],
-    sessions: list[str],
-    accounts: list[str],
+    symbols: Collection[str] = (),
+    sessions: Collection[str] = (),
+    accounts: Collection[str] = (),
 ) -> Filter:
     from_ns = None if start is None else _time(data, "--from", start, None)
     to_ns = None if end is None else _time(data, "--to", end, from_ns)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Generator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...journal.layout import DamageError, DivergenceError, JournalError
@@ -19,7 +19,7 @@ def reading(data: Path, *, prints: bool = False) -> Generator[Progress | None]:
     """`prints` says that results come while it reads, and would cross a bar on one terminal."""
     try:
         if sys.stderr.isatty() and not (prints and sys.stdout.isatty()):
-            with _bar("Reading the journal", journal_bytes(data)) as progress:
+            with working("Reading the journal", journal_bytes(data)) as progress:
                 yield progress
         else:
             yield None
@@ -31,13 +31,10 @@ def reading(data: Path, *, prints: bool = False) -> Generator[Progress | None]:
 
 @contextmanager
 def working(label: str, total_bytes: int) -> Generator[Progress | None]:
-    """A bar for work on something other than the journal."""
-    with _bar(label, total_bytes) if sys.stderr.isatty() else nullcontext() as progress:
-        yield progress
-
-
-@contextmanager
-def _bar(label: str, total: int) -> Generator[Progress]:
+    """A bar, where standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
     from rich import progress
     from rich.console import Console
 
@@ -48,7 +45,7 @@ def _bar(label: str, total: int) -> Generator[Progress]:
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        task, shown = bar.add_task(label, total=total), 0
+        task, shown = bar.add_task(label, total=total_bytes), 0
 
         def advance(done: int) -> None:
             nonlocal shown
