@@ -39,14 +39,14 @@ def take(desk: Desk, security: Security, random: Random) -> None:
 def trade_once(desk: Desk, security: Security, value: int, random: Random) -> None:
     """A whole day in two orders that meet at `value`."""
     if "LO" in security.slot.orders:
-        quantity = round_lots_worth(random.choice(_ORDER_DONG), security)
+        quantity = _order_size(security, random)
         for session, side in zip((NOISE, MOMENTUM), _SIDES, strict=True):
             desk.enter(session, security, side, quantity, security.within_limits(value))
 
 
 def deal_once(desk: Desk, security: Security, value: int, random: Random) -> None:
     """A whole day in one deal at `value`, if it can be made now."""
-    worth = round_lots_worth(random.choice(_ORDER_DONG), security)
+    worth = _order_size(security, random)
     quantity, price = max(worth, security.rules.deal_minimum), security.within_limits(value)
     if check_deal_terms(quantity, price, security) is None:
         desk.deal(security, quantity, price)
@@ -63,7 +63,7 @@ def _join_queue(desk: Desk, security: Security, random: Random) -> None:
     side, book = random.choice(_SIDES), security.round_lots
     levels = (book.bids if side == "buy" else book.asks).depth(3)
     if levels and "LO" in security.slot.orders:
-        quantity = round_lots_worth(random.choice(_ORDER_DONG), security)
+        quantity = _order_size(security, random)
         desk.enter(NOISE, security, side, quantity, random.choice(levels)[0])
 
 
@@ -76,10 +76,14 @@ def _cross_spread(desk: Desk, session: str, security: Security, side: Side, rand
             return
     elif best is None:
         return
-    quantity = round_lots_worth(random.choice(_ORDER_DONG), security)
+    quantity = _order_size(security, random)
     price = best.price if best is not None and order_type == "LO" else 0
     investor = _investor(security, quantity, random)
     desk.enter(session, security, side, quantity, price, order_type, investor)
+
+
+def _order_size(security: Security, random: Random) -> int:
+    return round_lots_worth(random.choice(_ORDER_DONG), security)
 
 
 def _order_type(security: Security, random: Random) -> OrderType:
