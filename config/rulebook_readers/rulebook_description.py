@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from .rulebook_files import SHIPPED, LoadedRulebook, Stage
 from .rulebook_format import Source
-from .rulebook_tables import KEYS, Written
-from .rulebook_words import WORDS, WRITTEN_DEFAULTS, changes
+from .rulebook_tables import KEYS, Written, by_name
+from .rulebook_words import WRITTEN_DEFAULTS, changes, in_words
 
 
 class Entry(NamedTuple):
@@ -73,10 +73,8 @@ def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[E
     for section, heading in _HEADINGS.items():
         table, entries = stage.tables.get(section, {}), list[Entry]()
         for key in ("weekdays", *KEYS):
-            if key in table:
-                entries.append(_entry(key, table[key].original, _origin(table[key])))
-            elif not section and key in WRITTEN_DEFAULTS and key not in unused:
-                entries.append(_entry(key, WRITTEN_DEFAULTS[key], ["default"]))
+            if key in table or (not section and key in WRITTEN_DEFAULTS and key not in unused):
+                entries.append(_entry(key, table.get(key)))
         if entries:
             yield heading, entries
     if "stock" in loaded.kinds:
@@ -99,10 +97,7 @@ def describe_calendar(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]
 def describe_changes(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]]:
     """A heading for each date, with the rules that change on it and what it newly assumes."""
     for before, after in pairwise(loaded.stages):
-        entries = [
-            Entry(key, lines, _origin(written) if written else ["default"])
-            for key, lines, written in changes(before.tables, after.tables)
-        ]
+        entries = [_entry(key, written) for key, written in changes(before.tables, after.tables)]
         changed = {entry.key for entry in entries}
         entries += [each for each in _new_assumptions(before, after) if each.key not in changed]
         own = marks(after.source)
@@ -113,17 +108,15 @@ def describe_changes(loaded: LoadedRulebook) -> Iterator[tuple[str, list[Entry]]
 
 def _new_assumptions(before: Stage, after: Stage) -> Iterator[Entry]:
     """Those of single keys. One that covers the whole amendment is shown once, with its date."""
-    for section, table in after.tables.items():
-        for key, written in table.items():
-            earlier = before.tables.get(section, {}).get(key)
-            known = (after.source.assumed, earlier.source.assumed if earlier else "")
-            if written.source.assumed and written.source.assumed not in known:
-                entry = _entry(key, written.original, _origin(written))
-                yield entry._replace(key=f"{section}.{key}".lstrip("."))
+    earlier = by_name(before.tables)
+    for key, written in by_name(after.tables).items():
+        known = (after.source.assumed, earlier[key].source.assumed if key in earlier else "")
+        if written.source.assumed and written.source.assumed not in known:
+            yield _entry(key, written)
 
 
-def _entry(key: str, value: object, sources: list[str]) -> Entry:
-    return Entry(key, WORDS[key](value).split("\n"), sources)
+def _entry(key: str, written: Written | None) -> Entry:
+    return Entry(key, in_words(key, written), _origin(written) if written else ["default"])
 
 
 def _origin(written: Written) -> list[str]:

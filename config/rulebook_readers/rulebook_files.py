@@ -103,13 +103,6 @@ def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
 def _stage(file: _Resolved, step: _Step, start: date) -> Stage:
     place = f"{file.path}: " + (f"from {start}: " if start != date.min else "")
     rulebook = build(file.path.stem, step.tables, file.kinds, place)
-    assumed = [
-        f"{section}.{key}".lstrip(".")
-        for section, table in step.tables.items()
-        for key, written in table.items()
-        if written.source.assumed
-    ]
-    rulebook = replace(rulebook, assumed=tuple(assumed))
     return Stage(start, step.tables, step.title, step.source, rulebook)
 
 

@@ -123,6 +123,15 @@ def marked_assumed(tables: Tables, text: str) -> Tables:
     }
 
 
+def by_name(tables: Tables) -> dict[str, Written]:
+    """Each key with its section before it, like etf.lot."""
+    return {
+        f"{section}.{key}".lstrip("."): written
+        for section, table in tables.items()
+        for key, written in table.items()
+    }
+
+
 def values_of(tables: Tables, *sections: str) -> dict[str, Any]:
     """Each of `sections` overrides the top level, and those before it."""
     merged: dict[str, Any] = {"weekdays": WORKING_WEEK, **_DEFAULT_VALUES}
@@ -136,7 +145,8 @@ def build(name: str, tables: Tables, kinds: tuple[Kind, ...], place: str) -> Rul
     restricted: dict[Kind, Rules] = {
         kind: _rules(tables, place, kind, "restricted") for kind in kinds if "restricted" in tables
     }
-    return Rulebook(name, values_of(tables)["weekdays"], plain, restricted)
+    assumed = tuple(key for key, written in by_name(tables).items() if written.source.assumed)
+    return Rulebook(name, values_of(tables)["weekdays"], plain, restricted, assumed=assumed)
 
 
 def _read_table(

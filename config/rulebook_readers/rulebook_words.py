@@ -128,8 +128,14 @@ WORDS: dict[str, Callable[[Any], str]] = {
 }
 
 
-def changes(before: Tables, after: Tables) -> Iterator[tuple[str, list[str], Written | None]]:
-    """Each changed key, its lines and where it is set. A kind's, only where it is set apart."""
+def in_words(name: str, written: Written | None) -> list[str]:
+    """The lines for a key, like lot or etf.lot. Where no file sets it, those of its default."""
+    key = name.rpartition(".")[2]
+    return WORDS[key](written.original if written else WRITTEN_DEFAULTS[key]).split("\n")
+
+
+def changes(before: Tables, after: Tables) -> Iterator[tuple[str, Written | None]]:
+    """Each changed key, and where it is set. A kind's, only where it is set apart."""
     for section in SECTIONS:
         if section not in before and section not in after:
             continue
@@ -138,13 +144,14 @@ def changes(before: Tables, after: Tables) -> Iterator[tuple[str, list[str], Wri
         for key in ("weekdays", *KEYS):
             if key in own and old[key] != new[key]:
                 written = after.get(section, {}).get(key) or after[""].get(key)
-                text = WORDS[key](written.original if written else WRITTEN_DEFAULTS[key])
-                yield f"{section}.{key}".lstrip("."), text.split("\n"), written
+                yield f"{section}.{key}".lstrip("."), written
 
 
 def changes_in_words(before: Tables, after: Tables) -> str:
     return ". ".join(
         f"{key.replace('_', ' ').replace('.', ' ').capitalize().replace('Etf', 'ETF')}: "
-        + " / ".join(" ".join(line.split()) for line in lines).replace(", / ", ", ")
-        for key, lines, _ in changes(before, after)
+        + " / ".join(" ".join(line.split()) for line in in_words(key, written)).replace(
+            ", / ", ", "
+        )
+        for key, written in changes(before, after)
     )
