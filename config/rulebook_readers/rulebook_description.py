@@ -65,11 +65,12 @@ _COMMON = {
 
 def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[Entry]]]:
     """Headings with their entries. Under a kind stand only the rules in which it differs."""
-    kinds = [*stage.rulebook.kinds.values(), *stage.rulebook.restricted.values()]
+    rulebook = loaded.rulebook.on(stage.start)
+    kinds = [*rulebook.kinds.values(), *rulebook.restricted.values()]
     has_auctions = any(phase.matching == "auction" for rules in kinds for phase in rules.phases)
     unused = (*_WARRANT_KEYS, *_ODD_LOT_KEYS, "deals_on_tick")
     unused += () if has_auctions else _AUCTION_KEYS
-    unused += () if "future" in loaded.kinds else _FUTURE_KEYS
+    unused += () if "future" in rulebook.kinds else _FUTURE_KEYS
     for section, heading in _HEADINGS.items():
         table, entries = stage.tables.get(section, {}), list[Entry]()
         for key in ("weekdays", *KEYS):
@@ -77,7 +78,7 @@ def describe(loaded: LoadedRulebook, stage: Stage) -> Iterator[tuple[str, list[E
                 entries.append(_entry(key, table.get(key)))
         if entries:
             yield heading, entries
-    if "stock" in loaded.kinds:
+    if "stock" in rulebook.kinds:
         common = [
             Entry(k, text.split("\n"), marks(source)) for k, (text, source) in _COMMON.items()
         ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
@@ -23,8 +23,7 @@ _DEEPEST = 100
 _MOST_ERAS = 250
 
 
-@dataclass(frozen=True)
-class _Step:
+class Stage(NamedTuple):
     """The keys as they stand from one day."""
 
     start: date  # `date.min` for the first
@@ -34,46 +33,40 @@ class _Step:
 
 
 @dataclass(frozen=True)
-class Stage(_Step):
-    rulebook: Rulebook
+class _History:
+    title: str
+    extends: tuple[str, ...]  # nearest first
+    calendar_sources: dict[str, Source]
+    stages: tuple[Stage, ...]
+
+    def on(self, day: date) -> Stage:
+        return next(stage for stage in reversed(self.stages) if stage.start <= day)
 
 
 @dataclass(frozen=True)
-class _Resolved:
+class _Resolved(_History):
     """A file with all that it inherits. It need not be complete, if another extends it."""
 
     path: Path
-    title: str
-    extends: tuple[str, ...]
     kinds: tuple[Kind, ...]
     opens: date | None
     closed_days: tuple[date, ...]
-    calendar_sources: dict[str, Source]
-    steps: tuple[_Step, ...]
-
-    def on(self, day: date) -> _Step:
-        return next(step for step in reversed(self.steps) if step.start <= day)
 
 
 _NOTHING = _Resolved(
-    Path(), "", (), _USUAL_KINDS, None, (), {}, (_Step(date.min, {}, "", Source()),)
+    "", (), {}, (Stage(date.min, {}, "", Source()),), Path(), _USUAL_KINDS, None, ()
 )
 
 
 @dataclass(frozen=True)
-class LoadedRulebook:
+class LoadedRulebook(_History):
+    """Its stages are the first rules, and then each era's."""
+
     rulebook: Rulebook
-    title: str
-    extends: tuple[str, ...]  # nearest first
-    stages: tuple[Stage, ...]  # the first rules, and then each era's
-    calendar_sources: dict[str, Source]
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
         return tuple(self.rulebook.kinds)
-
-    def on(self, day: date) -> Stage:
-        return next(stage for stage in reversed(self.stages) if stage.start <= day)
 
 
 def shipped_names() -> list[str]:
@@ -84,34 +77,28 @@ def load_rulebook(name: str, folder: Path = Path()) -> LoadedRulebook:
     """`name` is a shipped rulebook's, or a path from `folder`."""
     file = _resolve(name, folder, "", (), {})
     first_day = file.opens or date.min
-    stages = [_stage(file, file.on(first_day), date.min)]
+    stages = [file.on(first_day)._replace(start=date.min)]
+    first = _build(file, stages[0])
     eras: list[Era] = []
-    for step in file.steps:
-        if step.start > first_day:
-            stage, last = _stage(file, step, step.start), stages[-1]
-            _check_scale(file, last, stage)
-            if replace(stage.rulebook, assumed=last.rulebook.assumed) != last.rulebook:
-                words = (step.title, changes_in_words(last.tables, step.tables))
-                eras.append(Era(step.start, stage.rulebook, ". ".join(filter(None, words))))
+    for stage in file.stages:
+        if stage.start > first_day:
+            before, after = eras[-1].rulebook if eras else first, _build(file, stage)
+            if any(before.kinds[kind].scale != after.kinds[kind].scale for kind in file.kinds):
+                raise ConfigError(
+                    f"{file.path}: from {stage.start}: scale: cannot change under contracts that "
+                    "are listed; set it once, at the top"
+                )
+            if replace(after, assumed=before.assumed) != before:
+                words = (stage.title, changes_in_words(stages[-1].tables, stage.tables))
+                eras.append(Era(stage.start, after, ". ".join(filter(None, words))))
                 stages.append(stage)
-    rulebook = replace(
-        stages[0].rulebook, eras=tuple(eras), opens=file.opens, closed_days=file.closed_days
-    )
-    return LoadedRulebook(rulebook, file.title, file.extends, tuple(stages), file.calendar_sources)
+    rulebook = replace(first, eras=tuple(eras), opens=file.opens, closed_days=file.closed_days)
+    return LoadedRulebook(file.title, file.extends, file.calendar_sources, tuple(stages), rulebook)
 
 
-def _stage(file: _Resolved, step: _Step, start: date) -> Stage:
-    place = f"{file.path}: " + (f"from {start}: " if start != date.min else "")
-    rulebook = build(file.path.stem, step.tables, file.kinds, place)
-    return Stage(start, step.tables, step.title, step.source, rulebook)
-
-
-def _check_scale(file: _Resolved, before: Stage, after: Stage) -> None:
-    if any(before.rulebook.kinds[k].scale != after.rulebook.kinds[k].scale for k in file.kinds):
-        raise ConfigError(
-            f"{file.path}: from {after.start}: scale: cannot change under contracts that are "
-            "listed; set it once, at the top"
-        )
+def _build(file: _Resolved, stage: Stage) -> Rulebook:
+    place = f"{file.path}: " + (f"from {stage.start}: " if stage.start != date.min else "")
+    return build(file.path.stem, stage.tables, file.kinds, place)
 
 
 def _resolve(
@@ -137,20 +124,20 @@ def _resolve(
 def _read(path: Path, within: tuple[Path, ...], done: dict[Path, _Resolved]) -> _Resolved:
     file = read_toml(path, RulebookFile)
     places = [f"{path}: ", *(f"{path}: amendment from {a.start}: " for a in file.amendments)]
-    layers: list[tuple[_Step, _Resolved | None]] = []
+    layers: list[tuple[Stage, _Resolved | None]] = []
     notes = [(date.min, Source()), *((a.start, a.source or Source()) for a in file.amendments)]
     for layer, place, (start, source) in zip((file, *file.amendments), places, notes, strict=True):
-        step = _Step(start, read_layer(layer, path, place, source), layer.title, source)
+        stage = Stage(start, read_layer(layer, path, place, source), layer.title, source)
         asker = f"{place}extends: "
         base = _resolve(layer.extends, path.parent, asker, within, done) if layer.extends else None
         if base and base.opens and date.min < start < base.opens:
             text = f"the market of {layer.extends} opened on {base.opens}, and has no rules before"
             raise ConfigError(f"{asker}{text}; give a later day, or extend another")
-        layers.append((step, base))
+        layers.append((stage, base))
     parent = layers[0][1] or _NOTHING
     kinds = tuple(kind for kind in get_args(Kind) if kind in (file.kinds or parent.kinds))
-    for (step, _), place in zip(layers, places, strict=True):
-        if unlisted := [k for k in step.tables if k in get_args(Kind) and k not in kinds]:
+    for (stage, _), place in zip(layers, places, strict=True):
+        if unlisted := [k for k in stage.tables if k in get_args(Kind) and k not in kinds]:
             raise ConfigError(
                 f"{place}{unlisted[0]}: this rulebook has only {', '.join(kinds)}; "
                 "list the kind in kinds, at the top, or remove its table"
@@ -159,14 +146,14 @@ def _read(path: Path, within: tuple[Path, ...], done: dict[Path, _Resolved]) -> 
     _check_dates(file, opens, path)
     own = [key for key in ("opens", "closed_days") if getattr(file, key)]
     return _Resolved(
-        path,
         file.title or path.stem,
         (parent.path.stem, *parent.extends) if file.extends else (),
+        parent.calendar_sources | {key: file.sources.get(key, Source()) for key in own},
+        _stages(layers, path),
+        path,
         kinds,
         opens,
         tuple(sorted({*parent.closed_days, *file.closed_days})),
-        parent.calendar_sources | {key: file.sources.get(key, Source()) for key in own},
-        _steps(layers, path),
     )
 
 
@@ -193,15 +180,15 @@ def _check_dates(file: RulebookFile, opens: date | None, path: Path) -> None:
         raise ConfigError(f"{path}: closed_days: the market opens on {opens}; remove that day")
 
 
-def _steps(layers: list[tuple[_Step, _Resolved | None]], path: Path) -> tuple[_Step, ...]:
+def _stages(layers: list[tuple[Stage, _Resolved | None]], path: Path) -> tuple[Stage, ...]:
     """On any day, a file's own keys lie over that day's rules of what it last extended."""
     starts = {own.start for own, _ in layers}
-    starts.update(step.start for _, base in layers if base for step in base.steps)
+    starts.update(stage.start for _, base in layers if base for stage in base.stages)
     if len(starts) > _MOST_ERAS:
         raise ConfigError(f"{path}: has more than {_MOST_ERAS} eras in all; remove some")
-    steps: list[_Step] = []
+    stages: list[Stage] = []
     for start in sorted(starts):
-        under, over = _NOTHING.on(start), list[_Step]()
+        under, over = _NOTHING.on(start), list[Stage]()
         for own, base in layers:
             if own.start <= start:
                 under, over = (base.on(start), [own]) if base else (under, [*over, own])
@@ -211,8 +198,8 @@ def _steps(layers: list[tuple[_Step, _Resolved | None]], path: Path) -> tuple[_S
             if assumed := over[0].source.assumed:
                 inherited = marked_assumed(inherited, assumed)
             tables = overlay((inherited, *(each.tables for each in over)))
-            steps.append(_Step(start, tables, cause.title, cause.source))
-    return tuple(steps)
+            stages.append(Stage(start, tables, cause.title, cause.source))
+    return tuple(stages)
 
 
 def _find(name: str, folder: Path) -> Path | None:
