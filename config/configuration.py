@@ -20,7 +20,7 @@ from ..rules.indices import Index
 from ..rules.instrument import Action, Future, Instrument
 from ..rules.market_checks import first_rules
 from ..rules.rulebook import Rulebook
-from ..rules.times import date_of, parse_time
+from ..rules.times import date_of
 from ..rules.trading_days import Calendar
 from .errors import ConfigError, shown
 from .index_checks import index_faults, missing_index_fault
@@ -58,8 +58,7 @@ class Configuration:
     indices: tuple[Index, ...] = field(default=(), kw_only=True)
 
     def start_ns(self, now_ns: int) -> int:
-        start = self.settings.clock.start_text
-        return now_ns if start == "now" else parse_time(start)
+        return self.settings.clock.start_ns(now_ns)
 
     def setup(self, start_year: int) -> Setup:
         exchange = self.settings.exchange
@@ -106,16 +105,21 @@ def demonstration(now_ns: int) -> Configuration:
 
 def configure(settings: Settings, folder: Path, source: str) -> Configuration:
     """Check the settings and read their files. `source` names them in an error."""
-    checks = (_clock_fault, _calendar_fault, _session_fault, exposure_fault)
-    faults = [f"{source}: {fault}" for check in checks if (fault := check(settings))]
+    faults: list[str] = []
+    try:
+        day = date_of(settings.clock.start_ns(time_ns()))
+    except ValueError as error:
+        day = date_of(time_ns())
+        faults.append(f'{source}: clock.start: {error}, or "now"')
+    checks = (_calendar_fault, _session_fault, exposure_fault)
+    faults += (f"{source}: {fault}" for check in checks if (fault := check(settings)))
     names: dict[str, str] = msgspec.to_builtins(settings.markets)
     markets: dict[str, Rulebook] = {}
     for market, name in names.items():
         with _noting(faults, f"{source}: markets.{market}: "):
             markets[market] = load_rulebook(name, folder).rulebook
 
-    files, start = settings.exchange, settings.clock.start_text
-    day = date_of(time_ns() if start == "now" or _clock_fault(settings) else parse_time(start))
+    files = settings.exchange
     instruments: tuple[Instrument, ...] = ()
     actions: tuple[Action, ...] = ()
     notes: list[str] = []
@@ -257,16 +261,6 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
-
-
-def _clock_fault(settings: Settings) -> str | None:
-    start = settings.clock.start_text
-    try:
-        if start != "now":
-            parse_time(start)
-    except ValueError as error:
-        return f'clock.start: {error}, or "now"'
-    return None
 
 
 def _calendar_fault(settings: Settings) -> str | None:

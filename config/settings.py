@@ -1,6 +1,6 @@
 """The keys of the configuration file. Every one is optional."""
 
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
@@ -8,6 +8,7 @@ from msgspec import Meta, Struct, field, structs
 
 from ..rules.indices import Index
 from ..rules.logon_hours import read_logon_hours
+from ..rules.times import parse_time
 
 FASTEST_CLOCK = 1_000_000
 
@@ -87,7 +88,11 @@ class ClockSettings(_Table, kw_only=True, frozen=True):
     @property
     def start_text(self) -> str:
         start: object = self.start
-        return start.isoformat() if isinstance(start, date | datetime) else str(start)
+        return start.isoformat() if isinstance(start, date) else str(start)
+
+    def start_ns(self, now_ns: int) -> int:
+        """Raises `ValueError`."""
+        return now_ns if self.start_text == "now" else parse_time(self.start_text)
 
     @property
     def starting_speed(self) -> float:
