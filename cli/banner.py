@@ -7,7 +7,7 @@ import sys
 from inspect import isbuiltin
 from pathlib import Path
 
-from ..config.settings import ExchangeSettings, FixSettings, SessionSettings
+from ..config.settings import Settings
 from ..core import orders
 from ..rules.scale import outer_price
 from ..rules.times import format_time
@@ -58,13 +58,13 @@ def _first_order(server: Server) -> list[str] | None:
         return None
     price = outer_price(security.within_limits(security.price), security.rules.scale)
     words = ["send", "buy", str(security.rules.lot), security.symbol, str(price)]
-    usual_fix = FixSettings()
+    defaults = Settings()
     for flag, value, usual in (
-        ("--host", _reachable(settings.fix.host), usual_fix.host),
-        ("--port", server.fix_port, usual_fix.port),
-        ("--session", session.comp_id, usual_fix.sessions[0].comp_id),
-        ("--target", settings.exchange.comp_id, ExchangeSettings().comp_id),
-        ("--fix-version", session.version, SessionSettings(comp_id="").version),
+        ("--host", _reachable(settings.fix.host), defaults.fix.host),
+        ("--port", server.fix_port, defaults.fix.port),
+        ("--session", session.comp_id, defaults.fix.sessions[0].comp_id),
+        ("--target", settings.exchange.comp_id, defaults.exchange.comp_id),
+        ("--fix-version", session.version, defaults.fix.sessions[0].version),
         ("--account", session.member and f"{session.member}C000001", ""),
         ("--password", session.password and "PASSWORD", ""),
     ):

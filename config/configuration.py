@@ -15,7 +15,7 @@ import msgspec
 from msgspec import structs
 
 from ..core.commands import Setup
-from ..rules.futures import contract_code, maturities_on
+from ..rules.futures import contract_code, last_trading_day, maturities_on
 from ..rules.indices import Index
 from ..rules.instrument import Action, Future, Instrument
 from ..rules.market_checks import first_rules
@@ -84,7 +84,7 @@ def demonstration(now_ns: int) -> Configuration:
     """An exchange that can be traded at any hour."""
     day = date_of(now_ns)
     calendar = Calendar(public_holidays(day.year))
-    day = day if calendar.is_open(day) else calendar.shift(day, -1)
+    day = last_trading_day(day, calendar)
     start = datetime.combine(day, _DEMONSTRATION_START).isoformat()
     clock = ClockSettings(start=start, speed=1, skip_closed=True)
     settings = Settings(clock=clock, bots=BotSettings(enabled=True), indices=_DEMONSTRATION_INDICES)

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field, structs
+from msgspec import Meta, Struct, structs
 
 from ..rules.indices import Index
 from ..rules.logon_hours import read_logon_hours
@@ -164,11 +164,11 @@ class BotSettings(_Table, kw_only=True, frozen=True):
 
 
 class Settings(_Table, kw_only=True, frozen=True):
-    exchange: ExchangeSettings = field(default_factory=ExchangeSettings)
-    markets: MarketSettings = field(default_factory=MarketSettings)
+    exchange: ExchangeSettings = ExchangeSettings()
+    markets: MarketSettings = MarketSettings()
     indices: Annotated[tuple[IndexSettings, ...], Meta(max_length=100)] = ()
-    clock: ClockSettings = field(default_factory=ClockSettings)
-    fix: FixSettings = field(default_factory=FixSettings)
-    http: HttpSettings = field(default_factory=HttpSettings)
-    journal: JournalSettings = field(default_factory=JournalSettings)
-    bots: BotSettings = field(default_factory=BotSettings)
+    clock: ClockSettings = ClockSettings()
+    fix: FixSettings = FixSettings()
+    http: HttpSettings = HttpSettings()
+    journal: JournalSettings = JournalSettings()
+    bots: BotSettings = BotSettings()
