@@ -69,13 +69,13 @@ def import_initiator(path: Path, now: datetime) -> Imported:
         if own_port != port:
             notes.append(f"SocketConnectPort: the exchange has one port; connect to {port}")
         resets = section.flag("ResetOnLogon") or section.flag("ResetOnDisconnect")
-        is_daily, hours = daily_schedule(section, now, notes, keeps_numbers=not resets)
+        hours = daily_schedule(section, now, notes, keeps_numbers=not resets)
         values = {
             "comp_id": sender,
             "version": version,
             "reset_on_logon": resets,
-            "reset_daily": is_daily,
-            "logon_hours": "" if hours == LogonHours() else str(hours),
+            "reset_daily": hours is not None,
+            "logon_hours": "" if hours in (None, LogonHours()) else str(hours),
         }
         sessions[sender] = msgspec.convert(values, SessionSettings)
         for note in dict.fromkeys(notes + _other_notes(section)):

@@ -31,27 +31,26 @@ _MORNING_S = 9 * 3600 + 15 * 60  # where a new exchange's clock starts
 
 def daily_schedule(
     section: Section, now: datetime, notes: list[str], *, keeps_numbers: bool
-) -> tuple[bool, LogonHours]:
-    """Whether the session resets daily, and its hours."""
-    none = False, LogonHours()
+) -> LogonHours | None:
+    """The hours of a session that resets daily, and None for any other."""
     if section.flag("NonStopSession") or not (section.get("StartTime") or section.get("EndTime")):
-        return none
+        return None
     if section.get("StartDay") or section.get("EndDay"):
         notes.append(
             "StartDay, EndDay: the exchange has no weekly session, so it takes a Logon at any time"
             + "; when your numbers start again, log on with ResetSeqNumFlag(141)=Y" * keeps_numbers
         )
-        return none
+        return None
     start_s, end_s = (_second(section, key, now, notes) for key in ("StartTime", "EndTime"))
     if start_s is None or end_s is None:
-        return none
+        return None
     hours = LogonHours(start_s, end_s or DAY_S)
     theirs = f"StartTime, EndTime: {clock_face(start_s)} to {clock_face(end_s)} in Vietnam"
     crosses_midnight = hours.start_s >= hours.end_s
     if crosses_midnight:
         if not keeps_numbers:
             notes.append(f"{theirs} runs over midnight, so a Logon is taken at any time")
-            return none
+            return None
         # Between the two resets the numbers would disagree, so the client is kept out.
         hours = LogonHours(start_s, DAY_S) if start_s <= _MORNING_S else LogonHours(0, end_s)
     if not hours.start_s <= _MORNING_S < hours.end_s:
@@ -59,12 +58,12 @@ def daily_schedule(
             f"{theirs} leaves out 09:15, when trading begins, so no schedule is set; "
             "check the time zone, and set reset_daily and logon_hours yourself"
         )
-        return none
+        return None
     if crosses_midnight:
         notes.append(
             f"{theirs} runs over midnight, when the exchange resets; its hours are {hours}"
         )
-    return True, hours
+    return hours
 
 
 def _second(section: Section, key: str, now: datetime, notes: list[str]) -> int | None:
