@@ -33,6 +33,12 @@ def shown(value: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in quoted(str(value)))
 
 
+def some(names: Sequence[str], most: int = 10) -> str:
+    """The first few, and a count of the rest."""
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The cure for an unknown word: the nearest known one, or else all of them."""
     choices = {choice.lower(): choice for choice in known}

@@ -9,8 +9,7 @@ from ..rules.futures import last_trading_day, third_thursday
 from ..rules.indices import Index
 from ..rules.instrument import Instrument
 from ..rules.trading_days import Calendar
-
-_MOST_NAMED = 10
+from .errors import some
 
 
 def index_faults(
@@ -61,24 +60,19 @@ def expiry_fault(instrument: Instrument, calendar: Calendar, today: date) -> str
 
 def _members_fault(index: Index, listed: dict[str, Instrument]) -> str | None:
     if unknown := [symbol for symbol in index.symbols if symbol not in listed]:
-        return f"has {_some(unknown)}, not among the instruments; list each, or take it out"
+        return f"has {some(unknown)}, not among the instruments; list each, or take it out"
     if twice := [symbol for symbol, count in Counter(index.symbols).items() if count > 1]:
-        return f"has {_some(twice)} more than once; name each member once"
+        return f"has {some(twice)} more than once; name each member once"
     members = [each for each in listed.values() if index.takes(each)]
     if not members:
         return f"has no members, as {index.market} has no stock; list one, or remove the index"
     if derived := [each.symbol for each in members if each.future or each.warrant]:
-        return f"has {_some(derived)}, and a future or a warrant is in no index; take each out"
+        return f"has {some(derived)}, and a future or a warrant is in no index; take each out"
     if weightless := [each.symbol for each in members if not each.shares]:
-        return f"has no shares for {_some(weightless)}; give each in the column shares"
+        return f"has no shares for {some(weightless)}; give each in the column shares"
     if index.cap is not None and index.cap * len(members) < 100:
         return (
             f"has a cap of {index.cap}%, which takes {ceil(100 / index.cap)} members, and it has "
             f"{len(members)}; raise the cap, or add members"
         )
     return None
-
-
-def _some(symbols: Sequence[str]) -> str:
-    more = len(symbols) - _MOST_NAMED
-    return ", ".join(symbols[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

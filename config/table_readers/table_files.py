@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from ..errors import all_faults, shown
+from ..errors import all_faults, shown, some
 from . import table_values as values
 from .named_rows import Row, with_values
 from .table_headers import Column, Header, fold, note_in
@@ -91,8 +91,7 @@ class Table:
     def raise_faults(self) -> None:
         for column, (text, (first, *others)) in self._wrong_units.items():
             if others:
-                listed = ", ".join(f"row {number}" for number in others[:5])
-                text += f". Likewise {listed}" + f" and {len(others) - 5} more" * (len(others) > 5)
+                text += f". Likewise {some(list(map(self.place, others)), most=5)}"
             self.fault(first, column, text)
         self._wrong_units.clear()
         if self._faults:
