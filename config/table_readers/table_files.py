@@ -37,8 +37,12 @@ class Table:
         self._faults += [(0, f"row {self._header_row}, {text}") for text in self._header.faults]
         # Its cells would all be reported as empty.
         self._missing = {c.name for c in columns if c.required} - self._header.places.keys()
-        self._per_cent = [
-            c.name for c in columns if c.may_be_per_cent and self.unit_of(c.name).strip() == "%"
+        # What each column's heading says in brackets.
+        self.units = {c: note_in(self._header.headings[p]) for c, p in self._header.places.items()}
+        self.per_cent = [
+            c.name
+            for c in columns
+            if c.may_be_per_cent and self.units.get(c.name, "").strip() == "%"
         ]
         self.rows: list[Row] = []
         for count, (number, cells) in enumerate(chain(first, rows)):
@@ -66,14 +70,6 @@ class Table:
     def note(self, number: int, column: str, text: str) -> None:
         self._notes.append(f"row {number}, column {self._label(column)}: read {text}")
 
-    def is_in_per_cent(self, column: str) -> bool:
-        return column in self._per_cent
-
-    def unit_of(self, column: str) -> str:
-        """What the column's heading says in brackets."""
-        place = self._header.places.get(column)
-        return "" if place is None else note_in(self._header.headings[place])
-
     def place(self, number: int) -> str:
         return f"row {number}"
 
@@ -93,7 +89,6 @@ class Table:
             if others:
                 text += f". Likewise {some(list(map(self.place, others)), most=5)}"
             self.fault(first, column, text)
-        self._wrong_units.clear()
         if self._faults:
             self._faults.sort(key=lambda fault: fault[0])
             raise all_faults(self._source, [text for _, text in self._faults])
@@ -105,7 +100,7 @@ class Table:
 
     def _row(self, number: int, cells: dict[str, Cell]) -> Row:
         row = Row(self, number, cells)
-        for column in self._per_cent:
+        for column in self.per_cent:
             if row.holds(column, values.is_given) and row.holds(column, values.is_bare):
                 if row.holds(column, _is_fraction):
                     text = f"{shown(cells[column])} is ambiguous under a heading in per cent"

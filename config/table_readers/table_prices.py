@@ -1,7 +1,7 @@
 """Prices in a table: in dong, or in the thousands that price boards use, and never mistaken."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from decimal import Decimal
 
 from ...rules.order import LARGEST_PRICE
@@ -66,11 +66,11 @@ class Prices:
             text += f". If it really is {int(value)} dong, {cure}"
         return text
 
-    def check_headings(self, table: Table, prices: Iterable[str], others: Iterable[str]) -> None:
+    def check_headings(self, table: Table, prices: Sequence[str], others: Sequence[str]) -> None:
         """A unit in a heading, such as "(x1000)", must be the one in which the column is read."""
-        for column, is_price in (*((c, True) for c in prices), *((c, False) for c in others)):
-            unit = "" if table.is_in_per_cent(column) else table.unit_of(column)
-            if is_price and _IN_THOUSANDS.search(unit):
+        for column in (*prices, *others):
+            unit = "" if column in table.per_cent else table.units.get(column, "")
+            if column in prices and _IN_THOUSANDS.search(unit):
                 if self.unit != "thousand":
                     table.header_fault(column, f"is in thousands; {self._setting('thousand')}")
             elif _IN_THOUSANDS.search(unit) or _OTHER_UNIT.search(unit):

@@ -27,6 +27,7 @@ _AS_TEXT = re.compile(r'="(.*)"|\'(.*?)\'?')  # how a spreadsheet is told to lea
 
 # A workbook's numbers and dates keep their type, which leaves no doubt about their separators.
 Cell = str | Decimal | date
+Rows = Iterator[tuple[int, list[Cell]]]  # each with the number that an editor shows
 
 
 class Sheet(NamedTuple):
@@ -35,7 +36,7 @@ class Sheet(NamedTuple):
     name: str
     separator: str
     length: int  # counted quickly, so that too long a table is refused before it is read
-    rows: Iterator[tuple[int, list[Cell]]]  # each with the number that an editor shows
+    rows: Rows
 
 
 def tidy(cell: Cell) -> Cell:
@@ -70,7 +71,7 @@ def text_sheets(text: str, path: Path) -> list[Sheet]:
     return [Sheet("", each, length, _rows(text, each, path)) for each in _SEPARATORS]
 
 
-def _rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(text: str, separator: str, path: Path) -> Rows:
     number = 1
     row_length = 0
 

@@ -1,15 +1,13 @@
 """Finding a table in a file: which sheet or separator, and which row is the header."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
 from ..errors import ConfigError, shown
 from ..text_files import decode, read_bytes
 from .table_headers import Column, resemblance
-from .table_rows import Cell, Sheet, text_sheets, tidy
-
-Rows = Iterator[tuple[int, list[Cell]]]
+from .table_rows import Cell, Rows, Sheet, text_sheets, tidy
 
 _ROWS_SEARCHED = 50  # for the header
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -24,13 +22,12 @@ def find_header(
     for sheet in _sheets(path):
         rows = _filled(sheet.rows)
         top: list[tuple[int, list[Cell]]] = []
-        rest: Rows = rows
         try:
             for row in islice(rows, _ROWS_SEARCHED):
                 top.append(row)
         except ConfigError as error:
             # It may be only that this is the wrong separator.
-            failure, rest = failure or error, _raising(error)
+            failure, rows = failure or error, _raising(error)
         for index, (_, cells) in enumerate(top):
             score = (resemblance(cells, required), resemblance(cells, columns))
             if best is not None and best_score[0] == len(required):
@@ -40,7 +37,7 @@ def find_header(
                         "have this table; put all the rows on one, and hide or delete the other"
                     )
             elif score > best_score:
-                best_score, best = score, (sheet, top[index], chain(top[index + 1 :], rest))
+                best_score, best = score, (sheet, top[index], chain(top[index + 1 :], rows))
     if best is None:
         raise failure or ConfigError(
             f"{path}: no header row was found; start the table with a row that names the columns "

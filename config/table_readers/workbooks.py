@@ -16,7 +16,7 @@ from openpyxl import load_workbook
 
 from ..errors import ConfigError
 from ..text_files import LARGEST_FILE_BYTES
-from .table_rows import MOST_COLUMNS, MOST_LINES, Cell, Sheet, count_rows
+from .table_rows import MOST_COLUMNS, MOST_LINES, Cell, Rows, Sheet, count_rows
 
 _MOST_PARTS = 1000
 # openpyxl lets go of the XML after each row and each shared string, and holds all the rest.
@@ -102,7 +102,7 @@ def _worksheets(unpacked: bytes, *, results: bool) -> list[Any]:
     return sheets
 
 
-def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(sheet: Any, formulas: Any, path: Path) -> Rows:
     written: Iterator[Any] = formulas.iter_rows(values_only=True) if formulas else repeat(())
     rows = enumerate(islice(zip(sheet.iter_rows(), written, strict=False), MOST_LINES), 1)
     filled = ((number, _values(cells, sources)) for number, (cells, sources) in rows if cells)
