@@ -45,10 +45,6 @@ def points(cell: Cell, scale: Scale | None) -> int:
     return price
 
 
-def read_shares(row: Row) -> int | None:
-    return row.get("shares", values.shares) or None
-
-
 def read_free_float(row: Row) -> Decimal:
     part = row.get("free_float", _free_float)
     if part and row.holds("free_float", _is_bare_per_cent):
@@ -59,7 +55,7 @@ def read_free_float(row: Row) -> Decimal:
 def check_free_floats(rows: Sequence[Row]) -> None:
     """Beside a 35 that can only be per cent, 1 or 0.5 could be either."""
     per_cent = next((row for row in rows if row.holds("free_float", _is_bare_per_cent)), None)
-    for row in rows if per_cent else ():
+    for row in rows:
         if per_cent and row.holds("free_float", _is_bare_part):
             cause = f"may be a part of 1 or, as on {per_cent.place}, per cent"
             row.fault("free_float", f"{cause}; write the column's values with %, like 35%")

@@ -128,7 +128,7 @@ def read_instruments(
     price_unit: PriceUnit | None = None,
     market: str | None = None,
     repeats: bool = False,
-    rulebooks: Mapping[str, Rulebook] | None = None,
+    rulebooks: Mapping[str, Rulebook] = {},
     day: date = date.min,
     row_days: RowDays | None = None,
     notes: list[str] | None = None,
@@ -147,17 +147,17 @@ def read_instruments(
     table = Table(path, (*columns, _DATE) if row_days and row_days.has_column else columns)
     prices = Prices(price_unit, "price_unit", "--price-unit")
     prices.check_headings(table, _PRICE_COLUMNS, ("foreign_room", "ratio", "shares", "free_float"))
-    found = [(row, _instrument(row, prices, market, rulebooks or {})) for row in table.rows]
-    index_columns.check_free_floats([row for row, _ in found])
+    found = [(row, _instrument(row, prices, market, rulebooks)) for row in table.rows]
+    index_columns.check_free_floats(table.rows)
     if not repeats:
         _check_repeats(found, ", or give --repeats for a history" if row_days else "")
     _check_underlyings(found)
     if price_unit is None:
         _check_scale(found, prices)
         _check_warrant_scale(found, prices)
-    is_dated = any(row.has("date") for row, _ in found)
+    is_dated = any(row.has("date") for row in table.rows)
     for row, instrument in found:
-        rulebook, own_day = (rulebooks or {}).get(instrument.market), day
+        rulebook, own_day = rulebooks.get(instrument.market), day
         if row_days is not None:
             own_day = _day_of(row, row_days.asked, rulebook, day, is_dated=is_dated)
             row_days.found.append(own_day)
@@ -172,11 +172,11 @@ def read_instruments(
 
 
 def instruments_from(
-    rows: NumberedCells, rulebooks: Mapping[str, Rulebook] | None = None
+    rows: NumberedCells, rulebooks: Mapping[str, Rulebook]
 ) -> tuple[Instrument, ...]:
     """A whole list, in dong, checked as it would be in a file. Raises `RowError`."""
     given = GivenRows(rows, COLUMNS)
-    found = [(row, _instrument(row, Prices("dong"), None, rulebooks or {})) for row in given.rows]
+    found = [(row, _instrument(row, Prices("dong"), None, rulebooks)) for row in given.rows]
     index_columns.check_free_floats(given.rows)
     _check_repeats(found)
     _check_underlyings(found)
@@ -184,12 +184,10 @@ def instruments_from(
     return tuple(instrument for _, instrument in found)
 
 
-def instrument_from(
-    cells: Mapping[str, str], rulebooks: Mapping[str, Rulebook] | None = None
-) -> Instrument:
+def instrument_from(cells: Mapping[str, str], rulebooks: Mapping[str, Rulebook] = {}) -> Instrument:
     """One row, in dong, checked as it would be in a file. Raises `ConfigError`."""
     given = GivenRows([(1, cells)], COLUMNS)
-    instrument = _instrument(given.rows[0], Prices("dong"), None, rulebooks or {})
+    instrument = _instrument(given.rows[0], Prices("dong"), None, rulebooks)
     given.raise_faults()
     return instrument
 
@@ -229,7 +227,7 @@ def _instrument(
         listed,
         delisted,
         row.get("isin", _isin) or "",
-        index_columns.read_shares(row),
+        row.get("shares", values.shares) or None,
         index_columns.read_free_float(row),
         index_columns.read_future(row) if kind == "future" else None,
     )
@@ -272,13 +270,12 @@ def _warrant(row: Row, prices: Prices) -> Warrant:
     underlying = row.get("underlying", values.symbol, "write the symbol of the warrant's share")
     ratio = row.get("ratio", _ratio, "write how many warrants buy one share, like 4 or 4:1")
     ratio = ratio or Decimal(1)
-    needed = "" if row.has("reference") else "a new warrant's first reference is worked out from it"
     issue = None
     if row.has("issue_price") or row.has("issue_underlying_reference"):
-        price = row.get("issue_price", prices.price, needed and f"fill it in: {needed}")
-        then = row.get(
-            "issue_underlying_reference", prices.price, needed and f"fill it in: {needed}"
-        )
+        cure = "fill it in: a new warrant's first reference is worked out from it"
+        needed = "" if row.has("reference") else cure
+        price = row.get("issue_price", prices.price, needed)
+        then = row.get("issue_underlying_reference", prices.price, needed)
         if price and then:
             issue = Issue(price, then, row.get("issue_ratio", _ratio) or ratio)
     strike, maturity = row.get("strike", prices.price), row.get("maturity", values.day)
