@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ..errors import shown
 from .table_rows import Cell
@@ -25,6 +25,11 @@ class Column:
     # "Sàn" is both the market and the floor price, so its values must tell.
     holds_words: bool = False
     may_be_per_cent: bool = False  # if its heading says so
+
+    @cached_property
+    def keys(self) -> tuple[str, ...]:
+        """Its name and then its aliases, folded."""
+        return tuple(map(fold, (self.name, *self.aliases)))
 
 
 @lru_cache(maxsize=4096)
@@ -47,7 +52,7 @@ def _key(heading: Cell) -> str:
 def resemblance(cells: Sequence[Cell], columns: Sequence[Column]) -> int:
     """How many of the columns a row names."""
     keys = set(map(_key, cells))
-    return sum(any(fold(name) in keys for name in (c.name, *c.aliases)) for c in columns)
+    return sum(not keys.isdisjoint(column.keys) for column in columns)
 
 
 class Header:
@@ -59,7 +64,7 @@ class Header:
         self.places: dict[str, int] = {}
         self.faults: list[str] = []
         self._keys = [_key(cell) for cell in cells]
-        self._known = {fold(name) for column in columns for name in (column.name, *column.aliases)}
+        self._known = {key for column in columns for key in column.keys}
         for column in columns:
             places = self._places_of(column, below)
             if len(places) > 1:
@@ -74,7 +79,7 @@ class Header:
         return all(p < len(cells) and cells[p] == self.headings[p] for p in self.places.values())
 
     def _places_of(self, column: Column, below: Sequence[Sequence[Cell]]) -> list[int]:
-        for name in map(fold, (column.name, *column.aliases)):
+        for name in column.keys:
             places = [place for place, key in enumerate(self._keys) if key == name]
             if column.holds_words and name != fold(column.name):
                 places = [place for place in places if not _holds_numbers(place, below)]
@@ -105,8 +110,8 @@ class Header:
 
 
 def _likeness(key: str, column: Column) -> float:
-    names = (column.name, *column.aliases) if column.required else (column.name,)
-    near = [name for name in map(fold, names) if len(name) > 3 and abs(len(name) - len(key)) <= 2]
+    names = column.keys if column.required else column.keys[:1]
+    near = [name for name in names if len(name) > 3 and abs(len(name) - len(key)) <= 2]
     if key.startswith(_GROUP):
         key, near = key.removeprefix(_GROUP), [name.removeprefix(_GROUP) for name in near]
     if any(sorted(name) == sorted(key) for name in near):

@@ -109,7 +109,7 @@ def plainly(value: Decimal) -> Decimal:
 
 def shares(cell: Cell) -> int:
     value = number(cell)
-    if value % 1 if value < 10**15 else True:
+    if value >= 10**15 or value % 1:
         raise ValueError(f"{shown(cell)} is not a count of shares; write it in full, like 1500000")
     return int(value)
 
