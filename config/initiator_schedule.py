@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from ..rules.logon_hours import LogonHours
-from ..rules.times import DAY_S, VIETNAM, clock_face
+from ..rules.times import DAY_S, FACE, VIETNAM, clock_face, face_second
 from .initiator_file import Section
 
 # QuickFIX/J takes a zone after the time.
-_TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(?:\s+([^\s#].*))?")
+_TIME = re.compile(rf"{FACE}(?:\s+([^\s#].*))?")
 _OFFSET = re.compile(r"(?:GMT|UTC)([+-])([01]?[0-9])(?::?([0-5][0-9]))?")
 # These need no zone database. QuickFIX/n on Windows has names of its own.
 _FIXED_ZONES: dict[str, tzinfo] = {
@@ -69,9 +69,9 @@ def daily_schedule(
 def _second(section: Section, key: str, now: datetime, notes: list[str]) -> int | None:
     """Of the day in Vietnam. None if the zone is not known."""
     found = _TIME.fullmatch(section.need(key))
-    if found is None:
+    if found is None or (written_s := face_second(found[1])) >= DAY_S:
         section.refuse(key, "is not a time; write it like 08:00:00")
-    name = found[4] or section.get("TimeZone")
+    name = found[2] or section.get("TimeZone")
     zone = _zone(name or "UTC")
     if zone is None:
         notes.append(
@@ -87,7 +87,6 @@ def _second(section: Section, key: str, now: datetime, notes: list[str]) -> int 
     if len(set(offsets)) > 1:
         notes.append("TimeZone: Vietnam has no summer time, so logon_hours go by today's offset")
     shift = VIETNAM.utcoffset(None) - (offsets[0] or timedelta())
-    written_s = int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
     return (written_s + int(shift.total_seconds())) % DAY_S
 
 

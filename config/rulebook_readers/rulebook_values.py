@@ -9,15 +9,14 @@ from itertools import pairwise
 from ...rules.order import OrderType
 from ...rules.scale import Scale, inner_price
 from ...rules.ticks import Ticks
-from ...rules.times import DAY_S
+from ...rules.times import DAY_S, FACE, face_second
 from ...rules.timetable import Phase, Window
 from ..errors import shown
 from .rulebook_format import PhaseTable, ScaleTable, TickTable
 
 Tiers = tuple[tuple[int, Decimal], ...]  # as the file has them, in dong or in points
 
-_TIME = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?"
-_HOURS = re.compile(rf"\s*{_TIME}\s*[-–]\s*{_TIME}\s*")
+_HOURS = re.compile(rf"\s*{FACE}\s*[-–]\s*{FACE}\s*")
 _PER_CENT = re.compile(r"\s*([0-9]{1,2}(?:\.[0-9]{1,6})?)\s*%\s*")
 _ONLY_IN = {"auction": {"ATO", "ATC"}, "continuous": {"MTL", "MOK", "MAK"}}
 
@@ -68,10 +67,10 @@ def scale(table: ScaleTable) -> Scale:
 
 
 def second_of_day(written: str) -> int:
-    found = re.fullmatch(_TIME, written.strip())
-    if found is None or int(found[1]) > 23:
+    found = re.fullmatch(FACE, written.strip())
+    if found is None or (second := face_second(found[1])) >= DAY_S:
         raise ValueError(f'{shown(written)} is not a time of day; write it like "09:15"')
-    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+    return second
 
 
 def negotiation(hours: list[str]) -> tuple[Window, ...]:
@@ -116,8 +115,7 @@ def _window(hours: str) -> Window:
     found = _HOURS.fullmatch(hours)
     if found is None:
         raise ValueError(f'{shown(hours)} is not a span of hours; write it like "09:00-11:30"')
-    h1, m1, s1, h2, m2, s2 = (int(part or 0) for part in found.groups())
-    window = Window(h1 * 3600 + m1 * 60 + s1, h2 * 3600 + m2 * 60 + s2)
+    window = Window(*map(face_second, found.groups()))
     if not window.start_s < window.end_s <= DAY_S:
         raise ValueError(f"{shown(hours)} must end after it starts, and by 24:00")
     return window
