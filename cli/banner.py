@@ -7,6 +7,7 @@ import sys
 from inspect import isbuiltin
 from pathlib import Path
 
+from ..config.configuration import address_of
 from ..config.settings import Settings
 from ..core import orders
 from ..rules.scale import outer_price
@@ -27,9 +28,9 @@ def banner(server: Server, http_port: int) -> str:
     lines = [
         f"vnxsim is running. The exchange's time is {format_time(sequencer.time_ns)}: {phases}.",
         "",
-        f"  FIX      {_address(fix.host, server.fix_port)}{tls}",
+        f"  FIX      {address_of(_reachable(fix.host), server.fix_port)}{tls}",
         f"           TargetCompID {settings.exchange.comp_id}, SenderCompID {', '.join(names)}",
-        f"  Console  http://{_address(settings.http.host, http_port)}/",
+        f"  Console  http://{address_of(_reachable(settings.http.host), http_port)}/",
         f"  Journal  {server.data}",
         f"  Build    {build_name()}",
         "",
@@ -93,8 +94,3 @@ def _from_here(path: Path) -> str:
 
 def _reachable(host: str) -> str:
     return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-
-
-def _address(host: str, port: int) -> str:
-    host = _reachable(host)
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
