@@ -77,11 +77,10 @@ def orders_once(exam: Examiner) -> Conduct:
 
 
 def valid_messages(exam: Examiner) -> Conduct:
-    items = exam.transcript.items
     faults: list[str] = []
     evidence: list[Item] = []
     latest: dict[tuple[bool, str], Said] = {}  # by sender and number
-    for item in items:
+    for item in exam.transcript.items:
         if garbled := happened(item, "garbled"):
             faults.append(f"the client sent a garbled message: {garbled.text}")
             evidence.append(item)
@@ -98,7 +97,7 @@ def valid_messages(exam: Examiner) -> Conduct:
         what = f"message {number}" if number else "report"
         faults.append(f"{who} {what}: {item[tag.TEXT] or 'no reason was given'}")
         evidence += filter(None, (latest.get((not item.by_client, number)), item))
-    sent = [said for item in items if (said := from_client(item))]
+    sent = exam.transcript.received(0)
     first_of_each_type: dict[str, Item] = {said.type: said for said in reversed(sent)}
     finding = f"the client sent {len(sent)} well-formed messages, and rejected no report"
     return Conduct(faults, evidence or [*first_of_each_type.values()], finding if sent else None)

@@ -10,9 +10,7 @@ from ...rules.order import Order
 from ...rules.refusal import Code, quoted
 from . import tasks
 from .examiner import COMPLAINTS, Examiner
-from .transcript import from_client as client
-from .transcript import from_exchange as exchange
-from .transcript import happened, is_about
+from .transcript import is_about
 from .verdicts import FailedError, Instruction, NotAttemptedError
 
 
@@ -83,16 +81,13 @@ async def _tell(exam: Examiner, command: Command, deed: str, noun: str) -> None:
     exam.instruct(Instruction(f"The operator now {deed}. Book it, and send nothing."))
     transcript, start = exam.transcript, len(exam.transcript)
     exam.counterparty.operate(command, deed)
-    reports = (exchange(item, msg.EXECUTION_REPORT) for item in transcript.items[start:])
-    report = next((each for each in reports if each and each.delivered), None)
+    report = next((r for r in transcript.sent(start, msg.EXECUTION_REPORT) if r.delivered), None)
     if report is None:
         raise NotAttemptedError(f"the client left before it could be told of the {noun}")
     await exam.settle()
-    since = transcript.items[report.index :]
-    answers = filter(None, (client(item, *COMPLAINTS) for item in since))
     complaints = [
         said
-        for said in answers
+        for said in transcript.received(report.index, *COMPLAINTS)
         if is_about(said, report) or said[tag.EXEC_ID] == (report[tag.EXEC_REF_ID] or None)
     ]
     exam.charged.update(complaints)
@@ -104,7 +99,7 @@ async def _tell(exam: Examiner, command: Command, deed: str, noun: str) -> None:
         raise FailedError(f"the client rejected the report of the {noun}, giving {why}; book it")
     if requests:
         raise FailedError(f"the client answered the {noun} with a request of its own; only book it")
-    if any(happened(item, "disconnect") for item in since):
+    if transcript.notes(report.index, "disconnect"):
         raise FailedError(f"the session ended on the report of the {noun}; book it, and stay on")
 
 

@@ -1,5 +1,7 @@
 """Logging on, staying on, recovering and leaving. Each step returns its finding, or raises."""
 
+from functools import partial
+
 from ...core.commands import NewOrder
 from ...gateway.wire import tags as tag
 from ...gateway.wire import versions as msg
@@ -39,11 +41,10 @@ async def wait_for_logon(exam: Examiner, reader: Reader, missing: str) -> None:
     """A client that tried and was turned away has failed; one that never tried has not."""
     if await reader.find(_logon, exam.left_s) is not None:
         return
-    since = exam.transcript.items[reader.start :]
-    tries = [item for item in since if happened(item, "logon_refused") or client(item, msg.LOGON)]
-    ends = (happened(item, "logon_refused", "disconnect") for item in reversed(since))
-    if tries and (why := next(filter(None, ends), None)):
-        raise FailedError(f"the Logon was refused: {why.text}")
+    transcript, start = exam.transcript, reader.start
+    tries = transcript.notes(start, "logon_refused") or transcript.received(start, msg.LOGON)
+    if tries and (ends := transcript.notes(start, "logon_refused", "disconnect")):
+        raise FailedError(f"the Logon was refused: {ends[-1].text}")
     raise NotAttemptedError(f"{missing} within the {exam.options.step_timeout_s:g} s allowed")
 
 
@@ -87,7 +88,7 @@ async def heartbeats(exam: Examiner) -> str:
     idle_s = _IDLE_INTERVALS * interval_s + 1
     found = await reader.find(lambda item: own_heartbeat(item) or _disconnect(item), idle_s)
     if not isinstance(found, Said):
-        if any(exchange(item, msg.TEST_REQUEST) for item in exam.transcript.items[reader.start :]):
+        if exam.transcript.sent(reader.start, msg.TEST_REQUEST):
             raise FailedError(
                 f"the client was idle for over its {interval_s} s and sent no Heartbeat(35=0) "
                 "of its own, so the exchange had to probe it with a TestRequest"
@@ -146,8 +147,8 @@ async def duplicate(exam: Examiner) -> str:
         exam.inject("duplicate")
         await new_working_order(exam)
     await exam.settle()
-    since = exam.transcript.items[reader.start :]
-    repeated = next(filter(None, (_repeated(item) for item in since)), None)
+    sent = exam.transcript.sent(reader.start)
+    repeated = next((s for s in sent if s.is_duplicate and s.type != msg.SEQUENCE_RESET), None)
     if repeated is None:
         raise NotAttemptedError("the client left before a message could be repeated")
     number = repeated[tag.MSG_SEQ_NUM]
@@ -165,11 +166,6 @@ async def duplicate(exam: Examiner) -> str:
         f"after the repeat of message {number} the client stayed logged on, and sent no reject "
         "or request; whether its own books count it once cannot be seen from the exchange"
     )
-
-
-def _repeated(item: Item) -> Said | None:
-    said = exchange(item)
-    return said if said and said.is_duplicate and said.type != msg.SEQUENCE_RESET else None
 
 
 async def resend(exam: Examiner) -> str:
@@ -236,15 +232,10 @@ async def reconnect(exam: Examiner) -> str:
     exam.inject("disconnect")
     if exam.counterparty.trades_at_once:
         exam.counterparty.meet(order, lot)
-    reports = (
-        exchange(item, msg.EXECUTION_REPORT) for item in exam.transcript.items[reader.start :]
-    )
-    missed = next((r.number(tag.MSG_SEQ_NUM) for r in reports if r and not r.delivered), None)
+    reports = exam.transcript.sent(reader.start, msg.EXECUTION_REPORT)
+    missed = next((r.number(tag.MSG_SEQ_NUM) for r in reports if not r.delivered), None)
     await wait_for_logon(exam, reader, "the client did not log on again")
-
-    def recovers(item: Item) -> Said | None:
-        return _shows_fills(item, order)
-
+    recovers = partial(_shows_fills, order=order)
     must_recover = missed is not None and not exam.has_failed("gap")
     logon = exam.transcript.logon
     if must_recover and logon and logon[tag.RESET_SEQ_NUM_FLAG] != "Y":
@@ -254,7 +245,12 @@ async def reconnect(exam: Examiner) -> str:
     _check_no_repeats(exam, reader.start)
     recovered = missed is not None and any(map(recovers, exam.transcript.items[reader.start :]))
     if must_recover and not recovered:
-        _check_first_logon_was_taken(exam, reader.start)
+        # A first Logon that was not taken is the likelier cause.
+        if logouts := exam.transcript.sent(reader.start, msg.LOGOUT):
+            raise FailedError(
+                f"the client was logged out as it came back ({logouts[0][tag.TEXT]}), "
+                "and never fetched the report of the fill that it had missed"
+            )
         raise FailedError(
             f"order {order.order_id} traded while the client was away, and it never fetched the "
             "report; keep the sequence numbers and ask for a resend, or ask for the order's status"
@@ -265,16 +261,6 @@ async def reconnect(exam: Examiner) -> str:
     if missed is None:
         return f"{finding}; nothing traded while it was away, so it had no fill to fetch"
     return finding if recovered else finding + excused
-
-
-def _check_first_logon_was_taken(exam: Examiner, start: int) -> None:
-    """Where it was not, that is the likelier cause of a missed fill."""
-    since = exam.transcript.items[start:]
-    if refusal := next(filter(None, (exchange(item, msg.LOGOUT) for item in since)), None):
-        raise FailedError(
-            f"the client was logged out as it came back ({refusal[tag.TEXT]}), "
-            "and never fetched the report of the fill that it had missed"
-        )
 
 
 def _shows_fills(item: Item, order: Order) -> Said | None:
@@ -308,7 +294,7 @@ async def logout(exam: Examiner) -> str:
         raise NotAttemptedError(f"no Logout came within the {allowed_s:g} s allowed")
     if isinstance(found, Happened):
         raise FailedError(f"the session ended with no Logout(35=5) from the client: {found.text}")
-    before = exam.transcript.items[reader.start : found.index]
-    if ours := next(filter(None, (exchange(item, msg.LOGOUT) for item in before)), None):
-        raise FailedError(f"the exchange ended the session first: {ours[tag.TEXT]}")
+    ours = exam.transcript.sent(reader.start, msg.LOGOUT)
+    if ours and ours[0].index < found.index:
+        raise FailedError(f"the exchange ended the session first: {ours[0][tag.TEXT]}")
     return "the client ended the session with a Logout"

@@ -156,6 +156,17 @@ class Transcript:
     def requests(self, start: int = 0) -> Iterator[Request]:
         return (item for item in self.items[start:] if isinstance(item, Request))
 
+    def received(self, start: int, *types: str) -> list[Said]:
+        """From the client."""
+        return [said for item in self.items[start:] if (said := from_client(item, *types))]
+
+    def sent(self, start: int, *types: str) -> list[Said]:
+        """By the exchange, whether or not they were delivered."""
+        return [said for item in self.items[start:] if (said := from_exchange(item, *types))]
+
+    def notes(self, start: int, *kinds: str) -> list[Happened]:
+        return [note for item in self.items[start:] if (note := happened(item, *kinds))]
+
     def _take_traffic(self, entry: Received | Sent | Resent | Note) -> None:
         if isinstance(entry, Note):
             if entry.kind == "logon":
