@@ -52,10 +52,9 @@ class Examination:
     async def start(self, audience: Audience) -> None:
         options, self._audience = self._options, audience
         await self.server.start()
-        sequencer = self.server.sequencer
-        transcript = Transcript(options.comp_id, dictionary_for(options.version), time.time_ns)
+        transcript = Transcript(options.comp_id, dictionary_for(options.version))
         transcript.watchers.append(self._notice)
-        sequencer.listeners.append(transcript.take)
+        self.server.sequencer.listeners.append(transcript.take)
         self._exam = Examiner(self.server, options, transcript, self.marks, audience)
 
     async def run(self, stop: asyncio.Event) -> Result:

@@ -4,6 +4,7 @@ Its text is as the journal has it: one character per byte, with passwords masked
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ T = TypeVar("T")
 @dataclass(eq=False)
 class Item:
     index: int
-    wall_ns: int
+    wall_ns: int = field(default_factory=time.time_ns, init=False)
 
 
 @dataclass(eq=False)
@@ -122,13 +123,13 @@ def _sender(command: commands.Command) -> str | None:
 
 
 class Transcript:
-    def __init__(self, comp_id: str, dictionary: Dictionary, wall_ns: Callable[[], int]) -> None:
+    def __init__(self, comp_id: str, dictionary: Dictionary) -> None:
         self.items: list[Item] = []
         self.logged_on = False
         self.logon: Said | None = None  # the latest that was accepted
         self.watchers: list[Callable[[Item], None]] = []
         self.grown = asyncio.Event()
-        self._comp_id, self._dictionary, self._wall_ns = comp_id, dictionary, wall_ns
+        self._comp_id, self._dictionary = comp_id, dictionary
         self._last_heard: Said | None = None
         self._connected = self._skipping = False
 
@@ -142,7 +143,7 @@ class Transcript:
             if isinstance(entry, commands.Step):
                 request = None
                 if _sender(entry.command) == self._comp_id:
-                    request = Request(len(self), self._wall_ns(), entry.command)
+                    request = Request(len(self), entry.command)
                     self._add(request)
             elif isinstance(entry, Received | Sent | Resent | Note):
                 if entry.session in (self._comp_id, ""):
@@ -151,7 +152,7 @@ class Transcript:
                 request.events.append(entry)
 
     def remark(self, kind: str, text: str) -> None:
-        self._add(Happened(len(self), self._wall_ns(), kind, text))
+        self._add(Happened(len(self), kind, text))
 
     def requests(self, start: int = 0) -> Iterator[Request]:
         return (item for item in self.items[start:] if isinstance(item, Request))
@@ -185,7 +186,7 @@ class Transcript:
             return
         self._connected |= by_client
         delivered, self._skipping = self._connected and not self._skipping, False
-        said = Said(len(self), self._wall_ns(), by_client, raw, pairs, delivered)
+        said = Said(len(self), by_client, raw, pairs, delivered)
         if by_client:
             self._last_heard = said
         self._add(said)
