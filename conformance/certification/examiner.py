@@ -22,7 +22,7 @@ from .transcript import from_exchange as exchange
 from .verdicts import Audience, FailedError, Instruction, Mark, NotAttemptedError, Verdict
 
 REJECTS = (msg.REJECT, msg.BUSINESS_REJECT)
-COMPLAINTS = (*REJECTS, "Q")  # with DontKnowTrade
+COMPLAINTS = (*REJECTS, msg.DONT_KNOW_TRADE)
 _REQUESTS = (msg.NEW_ORDER, msg.CANCEL_REQUEST, msg.REPLACE_REQUEST, msg.TRADE_CAPTURE_REPORT)
 # For what an engine does by itself, with no person to wait for.
 _LONGEST_REACTION_S = 15

@@ -21,25 +21,22 @@ def most_lots(exam: Examiner, lots: int) -> int:
 
 
 async def order_of_type(exam: Examiner, order_type: OrderType) -> str:
-    counterparty = exam.counterparty
-    at_once = counterparty.trades_at_once
+    at_once = exam.counterparty.trades_at_once
     offered = most_lots(exam, _OFFERED_LOTS.get(order_type, 0)) if at_once else 0
     # In an auction every order is a buy, as one account may not take both sides of it.
     side = "sell" if order_type == "LO" and at_once else "buy"
     order = await exam.place(order_type, side, most_lots(exam, 2), offered=offered)
-    if order.leaves:
-        counterparty.meet(order, order.leaves)
-    return _accepted(order)
+    return _meet_the_rest(exam, order)
 
 
 async def odd_lot(exam: Examiner) -> str:
     order = await exam.place("LO", "buy", exam.options.rules.lot // 2)
+    return _meet_the_rest(exam, order)
+
+
+def _meet_the_rest(exam: Examiner, order: Order) -> str:
     if order.leaves:
         exam.counterparty.meet(order, order.leaves)
-    return _accepted(order)
-
-
-def _accepted(order: Order) -> str:
     return f"{quoted(order.cl_ord_id)} was accepted as order {order.order_id}"
 
 
