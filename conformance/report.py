@@ -15,7 +15,7 @@ from ..gateway.wire.versions import (
 )
 from ..journal.text import printable, readable
 from ..rules.order import Side
-from .vocabulary import Fields, message_names, show_fields, tag_of
+from .vocabulary import ENVELOPE, Fields, message_names, show_fields, tag_of
 
 _BY_EXEC_TYPE = {
     "0": "accepted",
@@ -43,17 +43,6 @@ GARBLED = "garbled"  # the name of bytes that are no message
 _CODE = re.compile(r"([A-Z][A-Z_]+): ")
 _DECIMAL = re.compile(r"[0-9]*\.0*[1-9][0-9]*")
 _TENTHS = re.compile(r"[0-9]+\.[0-9]")  # as the exchange writes points, and never dong
-_ENVELOPE = frozenset(
-    {
-        tag.BEGIN_STRING,
-        tag.BODY_LENGTH,
-        tag.MSG_TYPE,
-        tag.SENDER_COMP_ID,
-        tag.SENDING_TIME,
-        tag.TARGET_COMP_ID,
-        tag.CHECK_SUM,
-    }
-)
 
 
 def price_in(text: str, *, as_sent: bool = False) -> int | Decimal:
@@ -185,7 +174,7 @@ class Report:
         return printable(f"{outcome} {self.text}".strip())
 
     def __repr__(self) -> str:
-        shown = (field for field in self.fields if field[0] not in _ENVELOPE)
+        shown = (field for field in self.fields if field[0] not in (*ENVELOPE, tag.MSG_TYPE))
         return f"{self.name}: {show_fields(shown)}"
 
     def _whole(self, number: int) -> int:

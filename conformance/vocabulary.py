@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from ..config.errors import suggest
+from ..gateway.wire import tags as tag
 from ..gateway.wire.dictionary import FieldSpec, dictionary_for
 from ..gateway.wire.message import SECRET_TAGS
 from ..gateway.wire.versions import Version
@@ -12,18 +13,27 @@ from ..journal.text import printable, readable
 
 Fields = list[tuple[int, str]]
 
-_VERSIONS: tuple[Version, ...] = ("FIX.4.4", "FIX.5.0SP2", "FIX.4.2")  # the first name wins
+# What every message has, whatever it says.
+ENVELOPE = (
+    tag.BEGIN_STRING,
+    tag.BODY_LENGTH,
+    tag.SENDER_COMP_ID,
+    tag.SENDING_TIME,
+    tag.TARGET_COMP_ID,
+    tag.CHECK_SUM,
+)
+_VERSIONS: tuple[Version, ...] = ("FIX.4.2", "FIX.5.0SP2", "FIX.4.4")  # the last name wins
 _NUMERIC_TYPES = frozenset({"INT", "QTY", "PRICE", "AMT", "FLOAT", "SEQNUM", "NUMINGROUP"})
 
 
 @cache
 def _specs() -> dict[int, FieldSpec]:
-    return {n: spec for v in reversed(_VERSIONS) for n, spec in dictionary_for(v).fields.items()}
+    return {n: spec for v in _VERSIONS for n, spec in dictionary_for(v).fields.items()}
 
 
 @cache
 def _tags() -> dict[str, int]:
-    tables = [dictionary_for(version).fields for version in reversed(_VERSIONS)]
+    tables = [dictionary_for(version).fields for version in _VERSIONS]
     return {spec.name.lower(): number for table in tables for number, spec in table.items()}
 
 
@@ -32,7 +42,7 @@ def message_names() -> dict[str, str]:
     """MsgType(35) -> name."""
     letters = string.digits + string.ascii_letters
     types = [*letters, *(a + b for a in "ABC" for b in string.ascii_uppercase)]
-    named = ((t, dictionary_for(v).message_name(t)) for v in reversed(_VERSIONS) for t in types)
+    named = ((t, dictionary_for(v).message_name(t)) for v in _VERSIONS for t in types)
     return {msg_type: name for msg_type, name in named if name}
 
 
@@ -64,11 +74,16 @@ def code_of(number: int, word: str) -> str:
     return next((code for code, name in values.items() if name.lower() == word.lower()), word)
 
 
+def plain(text: str) -> str:
+    """Text that may quote a client, as one harmless line."""
+    return printable(readable(text))
+
+
 def show_value(number: int, value: str) -> str:
     if number in SECRET_TAGS:
         return "***"
     name = _specs()[number].values.get(value) if number in _specs() else None
-    return f"{value} ({name})" if name else printable(readable(value))
+    return f"{value} ({name})" if name else plain(value)
 
 
 def show_fields(fields: Iterable[tuple[int, str]]) -> str:

@@ -2,22 +2,12 @@
 
 from pathlib import Path
 
-from ...gateway.wire import tags as tag
 from ...gateway.wire.dictionary import dictionary_for
 from ...rules.times import to_datetime
+from ..vocabulary import ENVELOPE, plain
 from .examination import Result
 from .verdicts import Verdict
-from .wording import clock_time, message_gist, message_name, plain, shown_evidence
-
-# Shown faintly, so that what a message says stands out from what every message has.
-_ENVELOPE = {
-    tag.BEGIN_STRING,
-    tag.BODY_LENGTH,
-    tag.CHECK_SUM,
-    tag.SENDER_COMP_ID,
-    tag.SENDING_TIME,
-    tag.TARGET_COMP_ID,
-}
+from .wording import clock_time, message_gist, message_name, shown_evidence
 
 
 def write_html_report(path: Path, result: Result) -> None:
@@ -46,7 +36,7 @@ def write_html_report(path: Path, result: Result) -> None:
         records=_count(result.records, "record"),
         data=result.data.resolve().name,
         dictionary=dictionary_for(options.version),
-        envelope=_ENVELOPE,
+        envelope=ENVELOPE,  # shown faintly, so that what a message says stands out
         **{function.__name__: function for function in wording},
     )
     path.write_bytes(page)

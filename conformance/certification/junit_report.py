@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from .. import junit
+from ..vocabulary import plain
 from .examination import Result
 from .verdicts import Mark, Verdict
-from .wording import evidence_text, plain
+from .wording import evidence_text
 
 # A CI server lets a skipped case through, so a step that was not attempted must be an error.
 _VERDICTS: dict[Verdict, junit.Verdict] = {

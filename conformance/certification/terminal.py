@@ -10,8 +10,8 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from ..vocabulary import plain
 from .verdicts import Audience, Instruction, Mark, Verdict
-from .wording import plain
 
 _STYLES = {
     Verdict.PASSED: "green",

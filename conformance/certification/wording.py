@@ -2,8 +2,9 @@
 
 from ...gateway.wire import tags as tag
 from ...gateway.wire.dictionary import Dictionary
-from ...journal.text import printable, readable, readable_message
+from ...journal.text import printable, readable_message
 from ...rules.times import to_datetime
+from ..vocabulary import plain
 from .examination import Result
 from .transcript import Happened, Item, Said
 from .verdicts import Mark, Verdict
@@ -16,11 +17,6 @@ _TELLING_TAGS = {
     "AE": (tag.TRADE_REPORT_TYPE,),
     "AR": (tag.TRD_RPT_STATUS,),
 }
-
-
-def plain(text: str) -> str:
-    """Text that may quote a client, as one harmless line."""
-    return printable(readable(text))
 
 
 def clock_time(item: Item) -> str:

@@ -6,13 +6,12 @@ import time
 from decimal import Decimal
 
 from ...gateway.wire import tags as tag
-from ...journal.text import printable, readable
 from ...rules.order import Side
 from ...rules.refusal import Code
 from ..initiator import Initiator
 from ..report import Report, price_in
 from ..requests import as_bytes, named, read_number
-from ..vocabulary import Fields
+from ..vocabulary import Fields, plain
 from .matching import Mismatch, Row, same_number, table
 from .steps import CheckBook, CheckStatus
 
@@ -95,7 +94,7 @@ def status(session: Initiator, symbol: str) -> dict[str, str]:
 
 
 def _shown(symbol: str) -> str:
-    return printable(readable(as_bytes(symbol)))
+    return plain(as_bytes(symbol))
 
 
 def _ask(session: Initiator, msg_type: str, id_field: str, fields: Fields) -> Report:
