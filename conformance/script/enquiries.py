@@ -4,6 +4,7 @@ import re
 import secrets
 import time
 from decimal import Decimal
+from itertools import zip_longest
 
 from ...gateway.wire import tags as tag
 from ...rules.order import Side
@@ -12,7 +13,7 @@ from ..initiator import Initiator
 from ..report import Report, price_in
 from ..requests import as_bytes, named, read_number
 from ..vocabulary import Fields, plain
-from .matching import Mismatch, Row, same_number, table
+from .matching import Mismatch, Row, differences, same_number
 from .steps import CheckBook, CheckStatus
 
 _ENTRY_TYPES: dict[Side, str] = {"buy": "0", "sell": "1"}
@@ -28,12 +29,9 @@ def check_book(session: Initiator, step: CheckBook) -> None:
     levels = book(session, step.symbol, step.side)
     if levels != step.levels:
         sides = [[f"{size} at {price}" for size, price in each] for each in (step.levels, levels)]
-        depth = max(map(len, sides))
-        wanted, found = (side + ["none"] * (depth - len(side)) for side in sides)
-        rows = [
-            Row(f"level {n + 1}", wanted[n], found[n], wanted[n] == found[n]) for n in range(depth)
-        ]
-        raise Mismatch("\n".join([f"the book of {_shown(step.symbol)} differs", *table(rows)]))
+        pairs = enumerate(zip_longest(*sides, fillvalue="none"), 1)
+        rows = [Row(f"level {n}", wanted, found, wanted == found) for n, (wanted, found) in pairs]
+        raise differences(f"the book of {_shown(step.symbol)} differs", rows)
 
 
 def check_status(session: Initiator, step: CheckStatus) -> None:
@@ -44,7 +42,7 @@ def check_status(session: Initiator, step: CheckStatus) -> None:
         agrees = wanted == found or same_number(read_number(wanted) or wanted, found)
         rows.append(Row(key, wanted, found, agrees))
     if not all(row.agrees for row in rows):
-        raise Mismatch("\n".join([f"the status of {_shown(step.symbol)} differs", *table(rows)]))
+        raise differences(f"the status of {_shown(step.symbol)} differs", rows)
 
 
 def book(session: Initiator, symbol: str, side: Side) -> list[tuple[int, int | Decimal]]:

@@ -61,27 +61,28 @@ def compare(party: Party, step: Expect, report: Report | None) -> None:
         if report is None and not party.session.is_connected:
             heading += f", and is disconnected {party.session.logout_text}".rstrip()
         others = party.unread if report is None else [report]
-        raise Mismatch("\n".join([heading, *table(rows), *listing(party, others)]))
+        raise differences(heading, rows, *_listing(party, others))
 
 
 def check_nothing_unread(party: Party) -> None:
     if party.unread:
         rows = [Row("message", "nothing", report.summary, False) for report in party.unread[:10]]
         heading = f"{party.name} got a message that no line expects"
-        raise Mismatch("\n".join([heading, *table(rows), *listing(party, party.unread)]))
+        raise differences(heading, rows, *_listing(party, party.unread))
 
 
-def table(rows: Iterable[Row]) -> list[str]:
+def differences(heading: str, rows: Iterable[Row], *below: str) -> Mismatch:
     rows = [Row("", "expected", "received", True), *rows]
     name_width = max(len(row.name) for row in rows)
     width = max(len(row.expected) for row in rows)
-    return [
+    table = [
         printable(f"{' ' if agrees else '!'} {name:{name_width}}  {expected:{width}}  {received}")
         for name, expected, received, agrees in rows
     ]
+    return Mismatch("\n".join([heading, *table, *below]))
 
 
-def listing(party: Party, reports: list[Report]) -> list[str]:
+def _listing(party: Party, reports: list[Report]) -> list[str]:
     return [f"{party.name} got {report!r}" for report in reports[:10]]
 
 

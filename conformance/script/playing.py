@@ -148,7 +148,7 @@ class Play:
             text = str(error) if error.refusal else f"{code}: {error}"
         if step.refusal != code:
             row = Row("refusal", step.refusal or "none", text, False)
-            raise Mismatch("\n".join(["the operator's command", *matching.table([row])]))
+            raise matching.differences("the operator's command", [row])
 
     def _name_deal(self, step: steps.Operate, deal: DealAnswer) -> None:
         """So that the counterparty can answer it, with its own account unless given one."""
