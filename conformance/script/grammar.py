@@ -25,8 +25,10 @@ from . import steps
 from .control_steps import control_step, date_in, read_exact, read_levels, reject_step
 from .party import OPERATOR
 from .steps import Expect, Request, Step, Written
-from .words import ARROW, COMMA, Value, Words
+from .words import ARROW, COMMA, Line, Value, Words
 
+SET_UP = ("rulebook", "instrument", "index", "action", "holiday", "session", "start", "setup")
+NO_STEP = ("scenario", "cites", *SET_UP)  # the keywords of all lines but those read here
 STATUS_KEYS = (
     "reference",
     "ceiling",
@@ -69,16 +71,17 @@ class Grammar:
             "operator": _any_command,
         }
 
-    def read(self, words: Words, other_keywords: tuple[str, ...]) -> list[Step]:
+    def read(self, line: Line) -> list[Step]:
+        words = Words(line)
         # A party keeps its name when a later release makes a keyword of it.
         if (keyword := words.next.lower()) in self.keywords and words.second not in VERBS:
             words.skip(keyword)
             found = [self.keywords[keyword](words)]
         else:
-            first, known = words.take("a keyword or a party"), (*self.keywords, *other_keywords)
+            first, known = words.take("a keyword or a party"), (*self.keywords, *NO_STEP)
             cure = suggest(first, known)
             if words.next.lower() not in VERBS and (cure.endswith("?") or words.at_end):
-                words.line.fail(f"{first!r} is not a keyword; {cure}")
+                line.fail(f"{first!r} is not a keyword; {cure}")
             self.parties[first] = None
             found = self._party_steps(words, first)
         words.end()

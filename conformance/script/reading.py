@@ -7,10 +7,10 @@ from ...config.errors import fault_lines, suggest
 from ...config.text_files import read_text
 from ...server.controls.lifecycle import add_session
 from . import steps
-from .grammar import VERBS, Grammar
-from .stage import KEYWORDS, Stage
+from .grammar import NO_STEP, SET_UP, VERBS, Grammar
+from .stage import Stage
 from .steps import Scenario, Step
-from .words import Line, ScenarioError, Words
+from .words import Line, ScenarioError
 
 SHIPPED = Path(__file__).parent.parent / "scenarios"
 SUFFIX = ".scenario"
@@ -46,15 +46,12 @@ def parse(text: str, path: Path) -> list[Scenario]:
     for line in shared:
         if _keyword(line) == "cites":
             cites = _after_keyword(line)
-        elif _keyword(line) in KEYWORDS:
-            stage.read(Words(line))
+        elif _keyword(line) in SET_UP:
+            stage.read(line)
         else:
-            Grammar(stage.start_ns).read(Words(line), _OTHER_KEYWORDS)
+            Grammar(stage.start_ns).read(line)
             line.fail("this step is in no scenario; put a line above it like: scenario My title")
     return _scenarios(own, stage, cites)
-
-
-_OTHER_KEYWORDS = ("scenario", "cites", *KEYWORDS)
 
 
 def _keyword(line: Line) -> str:
@@ -84,9 +81,9 @@ def _scenarios(sections: list[list[Line]], stage: Stage, cites: str) -> list[Sce
 def _step_faults(lines: list[Line], start_ns: int) -> Iterator[str]:
     """Only of the steps that stand alone, so that one fault never shows as several."""
     for line in lines:
-        if _keyword(line) not in ("clock", *_OTHER_KEYWORDS):
+        if _keyword(line) not in ("clock", *NO_STEP):
             try:
-                Grammar(start_ns).read(Words(line), _OTHER_KEYWORDS)
+                Grammar(start_ns).read(line)
             except ScenarioError as error:
                 yield str(error)
 
@@ -98,13 +95,13 @@ def _scenario(heading: Line, lines: list[Line], stage: Stage, cites: str) -> Sce
     for line in lines:
         if _keyword(line) == "cites":
             cites = _after_keyword(line)
-        elif _keyword(line) not in KEYWORDS:
+        elif _keyword(line) not in SET_UP:
             grammar = grammar or Grammar(stage.start_ns)
-            found += grammar.read(Words(line), _OTHER_KEYWORDS)
+            found += grammar.read(line)
         elif found:
             line.fail("the exchange has already started; move this line above the first step")
         else:
-            stage.read(Words(line))
+            stage.read(line)
     if grammar is None:
         heading.fail("the scenario has no step; add one like: A buys 100 HPG at 25000 -> accepted")
     _check_names(found)

@@ -24,15 +24,15 @@ from ...rules.indices import Index
 from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
 from ...server.controls.answers import BOOK_SESSION
-from .grammar import Grammar
+from .grammar import NO_STEP, Grammar
 from .recorded_controls import columns_of, laying_of, pairs_of
 from .recorded_steps import Happening, StepRecorder, parties_in
-from .stage import KEYWORDS, Stage
-from .words import Line, Words, quote
+from .stage import Stage
+from .words import Line, quote
 
 _REQUEST_IDS = tuple(map(str, (tag.CL_ORD_ID, tag.TRADE_REPORT_ID, tag.IOI_ID)))
 _PARTY = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]+")
-_RESERVED = {"scenario", "cites", *KEYWORDS, *Grammar(0).keywords}
+_RESERVED = {*NO_STEP, *Grammar(0).keywords}
 
 
 class _Fix(msgspec.Struct):
@@ -148,7 +148,7 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
     stage.start_ns = start_ns
     try:
         for text in lines:
-            stage.read(Words(Line(Path(__file__), 0, text)))
+            stage.read(Line(Path(__file__), 0, text))
         if are_kept and stage.setup() == setup:
             return lines
     except ConfigError:

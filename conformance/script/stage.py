@@ -48,14 +48,13 @@ from ...rules.times import date_of, format_time, parse_time
 from ...server.controls.checks import setup_faults
 from ..requests import default_account
 from ..simulator import DEFAULT_START
-from .grammar import read_date, read_json, read_time
+from .grammar import SET_UP, read_date, read_json, read_time
 from .steps import Operate, Role
 from .words import Line, Words
 
 T = TypeVar("T")
 _Rows = list[tuple[Line, dict[str, str]]]
 
-KEYWORDS = ("rulebook", "instrument", "index", "action", "holiday", "session", "start", "setup")
 _MARKETS: dict[str, str] = msgspec.to_builtins(MarketSettings())
 _SESSION_KEYS = (*SessionSettings.__struct_fields__, "account")
 
@@ -80,8 +79,9 @@ class Stage:
         vars(forked).update({name: copy(value) for name, value in vars(self).items()})
         return forked
 
-    def read(self, words: Words) -> None:
-        keyword = words.choose("a keyword", KEYWORDS)
+    def read(self, line: Line) -> None:
+        words = Words(line)
+        keyword = words.choose("a keyword", SET_UP)
         if keyword == "rulebook":
             self._rulebook(words)
         elif keyword == "instrument":
@@ -92,26 +92,24 @@ class Stage:
             is_elsewhere = "future" not in self._markets[self._market].kinds
             is_future = row.get("kind", "").lower() == "future"
             row.setdefault("market", DERIVATIVES if is_future and is_elsewhere else self._market)
-            self._instruments[row["symbol"].upper()] = words.line, row
+            self._instruments[row["symbol"].upper()] = line, row
         elif keyword == "index":
             index = _index(words)
-            self._indices[index.name] = words.line, index
+            self._indices[index.name] = line, index
         elif keyword == "action":
             row = {"symbol": words.take("a symbol"), "ex_date": str(read_date(words))}
             row["type"] = words.choose("a corporate action", tuple(actions_file.TYPES))
             terms = words.options([c.name for c in actions_file.COLUMNS if not c.required])
-            self._actions.append((words.line, row | terms))
+            self._actions.append((line, row | terms))
         elif keyword == "holiday":
             self._holidays.append(read_date(words))
         elif keyword == "session":
             name = words.take("a party")
-            self.roles[name] = _role(
-                words.line, name, words.skip("manual"), words.options(_SESSION_KEYS)
-            )
+            self.roles[name] = _role(line, name, words.skip("manual"), words.options(_SESSION_KEYS))
         elif keyword == "start":
             self.start_ns = read_time(words, self.start_ns)
         else:
-            self._recorded = _checked(read_json(words, Setup), self.start_ns, words.line)
+            self._recorded = _checked(read_json(words, Setup), self.start_ns, line)
         words.end()
 
     def cast(self, parties: Iterable[str], added: list[Operate], line: Line) -> dict[str, Role]:
