@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ..gateway.wire import tags as tag
 from ..gateway.wire.framing import Garbled
-from ..gateway.wire.message import SOH, checksum, timestamp, to_wire
+from ..gateway.wire.message import SOH, checksum, to_wire
 from ..gateway.wire.versions import (
     APPL_VER_ID_50SP2,
     BEGIN_STRINGS,
@@ -25,7 +25,7 @@ from ..gateway.wire.versions import (
 from ..journal.text import printable
 from .link import ClientError, Link
 from .report import Report
-from .requests import as_bytes
+from .requests import as_bytes, now
 from .vocabulary import Fields
 
 _TOO_LOW = re.compile(r"MsgSeqNum too low, expecting ([0-9]{1,18})")
@@ -108,7 +108,7 @@ class Initiator:
         while last > 0:
             first = max(1, last - window + 1)
             self._repeated.clear()
-            self.send(RESEND_REQUEST, [(tag.BEGIN_SEQ_NO, str(first)), (tag.END_SEQ_NO, str(last))])
+            self._ask_for_resend(first, last)
             self.catch_up()
             resent = {r.number: r for r in self._repeated if r.msg_type not in SESSION_TYPES}
             while last in resent:
@@ -126,7 +126,7 @@ class Initiator:
         given = dict(fields)
         if tag.MSG_SEQ_NUM not in given:
             if msg_type not in SESSION_TYPES:
-                self._sent[self.next_out] = (timestamp(time.time_ns()), msg_type, fields)
+                self._sent[self.next_out] = (now(), msg_type, fields)
             fields = [(tag.MSG_SEQ_NUM, str(self.next_out)), *fields]
             self.next_out += 1
         self.link.write(self._frame(msg_type, fields))
@@ -205,6 +205,9 @@ class Initiator:
         self._marks[mark] = 0
         self.send(TEST_REQUEST, [(tag.TEST_REQ_ID, mark)])
 
+    def _ask_for_resend(self, first: int, last: int) -> None:
+        self.send(RESEND_REQUEST, [(tag.BEGIN_SEQ_NO, str(first)), (tag.END_SEQ_NO, str(last))])
+
     def _read_one(self, deadline: float) -> bool:
         message = self.link.read(deadline) if self.link is not None else None
         if isinstance(message, Garbled):
@@ -228,9 +231,7 @@ class Initiator:
                 self.inbox.append(due)
         if self._held and self.next_in >= self._asked_until and not self._logging_out:
             self._asked_until = min(self._held)
-            self.send(
-                RESEND_REQUEST, [(tag.BEGIN_SEQ_NO, str(self.next_in)), (tag.END_SEQ_NO, "0")]
-            )
+            self._ask_for_resend(self.next_in, 0)
 
     def _act_at_once(self, message: Report) -> bool:
         """Session messages do not wait for a gap to close. False if the session is over."""
@@ -259,7 +260,7 @@ class Initiator:
         for number in [*(n for n in self._sent if n >= first), self.next_out]:
             if first < number:
                 gap = [(tag.GAP_FILL_FLAG, "Y"), (tag.NEW_SEQ_NO, str(number))]
-                self._send_again(first, timestamp(time.time_ns()), SEQUENCE_RESET, gap)
+                self._send_again(first, now(), SEQUENCE_RESET, gap)
             if number in self._sent:
                 self._send_again(number, *self._sent[number])
             first = number + 1
@@ -276,7 +277,7 @@ class Initiator:
             tag.MSG_TYPE: as_bytes(msg_type),
             tag.MSG_SEQ_NUM: "",
             tag.SENDER_COMP_ID: as_bytes(login.comp_id),
-            tag.SENDING_TIME: timestamp(time.time_ns()),
+            tag.SENDING_TIME: now(),
             tag.TARGET_COMP_ID: as_bytes(login.target),
         }
         placed = (*header, tag.BEGIN_STRING, tag.BODY_LENGTH, tag.CHECK_SUM)
