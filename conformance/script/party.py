@@ -35,7 +35,7 @@ OPERATOR = "OPERATOR"  # as the other side of a deal
 ABSENT = Value("absent")
 _NOW = re.compile(r"now([+-][0-9]{1,9})?")
 _ANSWERS = {"accepts": ACCEPT, "declines": DECLINE, "withdraws": WITHDRAW}
-_OWN_IDS = (tag.CL_ORD_ID, tag.TRADE_REPORT_ID, tag.IOI_ID)
+OWN_IDS = (tag.CL_ORD_ID, tag.TRADE_REPORT_ID, tag.IOI_ID)
 _PREFIXED = (tag.CL_ORD_ID, tag.ORIG_CL_ORD_ID, tag.IOI_ID, tag.IOI_REF_ID, tag.TRADE_REPORT_ID)
 # The field by which each kind of answer names its request.
 _NAMED_IN = (tag.CL_ORD_ID, tag.BUSINESS_REJECT_REF_ID, tag.TRADE_REPORT_ID)
@@ -102,7 +102,7 @@ class Party:
         fields = [field for field in fields if field[0] not in left_out]
         sequence = dict(fields).get(tag.MSG_SEQ_NUM, str(self.session.next_out))
         self._numbers[sequence] = step.name
-        for own_id in [value for number, value in fields if number in _OWN_IDS][:1]:
+        for own_id in [value for number, value in fields if number in OWN_IDS][:1]:
             if msg_type in (NEW_ORDER, CANCEL_REQUEST, REPLACE_REQUEST):
                 self._ask(step, sequence, own_id, offered)
             elif isinstance(offered, Deal):

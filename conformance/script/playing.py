@@ -194,7 +194,7 @@ class Play:
         if not self._is_collected:
             self._collect()
         # Our own exchange answers in order, so what has not come by now will not come.
-        may_be_late = party.manual or self._exchange is None or self._has_manual_party
+        may_be_late = self._exchange is None or any(each.manual for each in self.parties.values())
         deadline = time.monotonic() + (party.session.login.timeout_s if may_be_late else 0)
         while (report := matching.find(party, step)) is None and party.wait(deadline):
             pass
@@ -204,10 +204,6 @@ class Play:
         deal = self.company.deals.get(step.name)
         if deal is not None and not deal.deal_id and report.msg_type == TRADE_CAPTURE_REPORT:
             deal.deal_id = report.get("TradeReportID")
-
-    @property
-    def _has_manual_party(self) -> bool:
-        return any(party.manual for party in self.parties.values())
 
     def _collect(self, but: Party | None = None) -> None:
         for party in self.parties.values():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
@@ -13,7 +14,6 @@ from ...config.settings import SessionSettings
 from ...core import commands
 from ...core.commands import Setup, Step
 from ...core.revisions import REVISION
-from ...gateway.wire import tags as tag
 from ...gateway.wire.fields import first_values
 from ...gateway.wire.message import to_wire
 from ...journal.entries import Received, Run
@@ -25,12 +25,13 @@ from ...rules.instrument import Action, Instrument
 from ...rules.times import SECOND_NS, date_of, format_time
 from ...server.controls.answers import BOOK_SESSION
 from .grammar import NO_STEP, Grammar
+from .party import OWN_IDS
 from .recorded_controls import columns_of, laying_of, pairs_of
 from .recorded_steps import Happening, StepRecorder, parties_in
 from .stage import Stage
 from .words import Line, quote
 
-_REQUEST_IDS = tuple(map(str, (tag.CL_ORD_ID, tag.TRADE_REPORT_ID, tag.IOI_ID)))
+_REQUEST_IDS = tuple(map(str, OWN_IDS))
 _PARTY = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]+")
 _RESERVED = {*NO_STEP, *Grammar(0).keywords}
 
@@ -63,11 +64,9 @@ def recorded_lines(data: Path) -> Iterator[str]:
         comp_id = f" comp_id={quote(settings.comp_id)}" if settings.comp_id != parties[name] else ""
         yield f"session {parties[name]}{comp_id} version={settings.version}{member}"
     yield ""
-    recorder, shown = (
-        StepRecorder(parties, sessions, first.command.after_trade_id),
-        _second(first.time_ns),
-    )
+    recorder = StepRecorder(parties, sessions, first.command.after_trade_id)
     recorder.note_scales(happenings[0])
+    shown = _second(first.time_ns)
     for happening in happenings[1:]:
         lines, now = list(recorder.lines(happening)), _second(happening.step.time_ns)
         if lines and now != shown:
@@ -146,13 +145,11 @@ def _setup_lines(recorded: Setup, start_ns: int, end_ns: int) -> list[str]:
     lines += (f"holiday {day}" for day in added)
     stage = Stage()
     stage.start_ns = start_ns
-    try:
+    with suppress(ConfigError):
         for text in lines:
             stage.read(Line(Path(__file__), 0, text))
         if are_kept and stage.setup() == setup:
             return lines
-    except ConfigError:
-        pass
     return [f"setup {msgspec.json.encode(recorded).decode()}"]
 
 

@@ -216,11 +216,9 @@ def _role(line: Line, party: str, manual: bool, options: dict[str, str]) -> Role
         line.fail("the password has a character that cannot be printed; choose another")
     if "version" in options:
         options["version"] = f"FIX.{options['version'].upper().removeprefix('FIX.')}"
-    lists = {
-        key: options[key].replace(",", " ").split() for key in ("custom_tags",) if key in options
-    }
+    table = options | {"custom_tags": options.get("custom_tags", "").replace(",", " ").split()}
     try:
-        settings = msgspec.convert(options | lists, SessionSettings, strict=False)
+        settings = msgspec.convert(table, SessionSettings, strict=False)
     except msgspec.ValidationError as error:
         key = re.search(r"\$\.(\w+)", str(error))
         wrong = f"{key[1]}={options[key[1]]}" if key else str(error)
