@@ -124,6 +124,10 @@ class SessionSettings(_Table, kw_only=True, frozen=True):
                     "choose from 5000 to 39999"
                 )
 
+    def __repr__(self) -> str:
+        """Without the password."""
+        return f"<session {self.comp_id}>"
+
 
 class FixSettings(_Table, kw_only=True, frozen=True):
     host: _Host = "127.0.0.1"
