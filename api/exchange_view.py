@@ -7,11 +7,8 @@ from typing import Protocol
 from aiohttp import web
 
 from ..core.exchange import Exchange
-from ..core.security import Security
-from ..gateway.wire.message import to_wire
-from ..rules.session_checks import unknown_symbol
 from .history.recent import History
-from .json_api import Form, refused
+from .json_api import Form
 
 
 class Moment(Form, frozen=True):
@@ -31,11 +28,6 @@ class ExchangeView:
     illustrative: bool  # the instruments are the samples
     journal: dict[str, object] | None = None  # its extent, where one is being viewed
     bots: bool | None = None  # whether they are on, in a running exchange
-
-    def security(self, symbol: str) -> Security:
-        if (security := self.exchange.securities.get(symbol)) is None:
-            raise refused(unknown_symbol(to_wire(symbol)))
-        return security
 
 
 class Source(Protocol):

@@ -12,9 +12,9 @@ from aiohttp.typedefs import Handler
 
 from ..config.errors import suggest
 from ..journal.layout import JournalError
-from ..journal.text import readable
-from ..rules.refusal import Code, Refusal, quoted
+from ..rules.refusal import Code, quoted
 from ..rules.times import parse_time
+from ..server.controls.control import ControlError
 from ..server.runtime import StoppedError
 from ..server.sequencer import ClockError
 
@@ -34,14 +34,9 @@ F = TypeVar("F")
 
 
 class ApiError(Exception):
-    def __init__(self, status: int, text: str, **more: object) -> None:
+    def __init__(self, status: int, text: str) -> None:
         super().__init__(text)
-        self.status, self.more = status, more
-
-
-def refused(refusal: Refusal, **more: object) -> ApiError:
-    status = 404 if refusal.code in _NOT_FOUND else 422
-    return ApiError(status, readable(str(refusal)), code=refusal.code, **more)
+        self.status = status
 
 
 def answer(content: object, status: int = 200) -> web.Response:
@@ -123,10 +118,15 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     try:
         return await handler(request)
     except ApiError as error:
-        response = error_answer(error.status, str(error), **error.more)
+        response = error_answer(error.status, str(error))
         if error.status == 401:
             response.headers["WWW-Authenticate"] = "Bearer"
         return response
+    except ControlError as error:
+        if error.refusal is None:
+            return error_answer(error.status, str(error))
+        status = 404 if error.refusal.code in _NOT_FOUND else 422
+        return error_answer(status, str(error), code=error.refusal.code, **error.more)
     except (ClockError, JournalError) as error:
         return error_answer(409, str(error))
     except StoppedError as error:

@@ -7,10 +7,10 @@ from typing import get_type_hints
 from aiohttp import web
 from msgspec.structs import asdict
 
-from ...server.controls.control import Control, ControlError
+from ...server.controls.control import Control
 from ...server.controls.table import CONTROLS, place_order
 from ..endpoint import Operation, described
-from ..json_api import ApiError, answer, read_body, refused
+from ..json_api import answer, read_body
 from ..live import SERVER
 
 
@@ -18,13 +18,8 @@ async def _serve(control: Control[...], request: web.Request) -> web.Response:
     values = asdict(await read_body(request, control.body)) | dict(request.match_info)
     symbol = values.get("symbol") if control is place_order else None
     await request.app[SERVER].make_way(symbol)
-    try:
-        result: object = control.run(request.app[SERVER], values)
-        return answer(await result if isawaitable(result) else result)
-    except ControlError as error:
-        if error.refusal is not None:
-            raise refused(error.refusal, **error.more) from None
-        raise ApiError(error.status, str(error)) from None
+    result: object = control.run(request.app[SERVER], values)
+    return answer(await result if isawaitable(result) else result)
 
 
 def _route(control: Control[...]) -> web.RouteDef:

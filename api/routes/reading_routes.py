@@ -17,6 +17,7 @@ from ...server.controls.answers import (
     describe_indices,
     describe_with_basis,
 )
+from ...server.controls.control import listed
 from ...server.controls.deals import DealAnswer, describe_deals
 from ...server.controls.sessions import SessionAnswer
 from .. import quotes
@@ -89,9 +90,9 @@ async def instruments(request: web.Request, query: Moment) -> list[InstrumentAns
 @endpoint
 async def instrument(request: web.Request, query: Moment) -> InstrumentInFull:
     """One instrument, with what an order for it must look like now."""
-    view = await _view(request, query)
-    security = view.security(request.match_info["symbol"])
-    return {**describe_with_basis(view.exchange, security), **quotes.describe_terms(security)}
+    exchange = (await _view(request, query)).exchange
+    security = listed(exchange, request.match_info["symbol"])
+    return {**describe_with_basis(exchange, security), **quotes.describe_terms(security)}
 
 
 @routes.get("/api/indices")
@@ -119,7 +120,7 @@ async def deals(request: web.Request, query: Moment) -> list[DealAnswer]:
 @endpoint
 async def book(request: web.Request, query: Moment) -> Books:
     """An instrument's books. Each level is [price, quantity], best first."""
-    security = (await _view(request, query)).security(request.match_info["symbol"])
+    security = listed((await _view(request, query)).exchange, request.match_info["symbol"])
     return {**quotes.describe_book(security), **quotes.describe_other_books(security)}
 
 
@@ -129,7 +130,7 @@ async def trades(request: web.Request, query: Moment) -> Trades:
     """The day's latest trades, newest first, and its chart as [time, price, volume]."""
     await _wait_for_history(request)
     view = await _view(request, query)
-    tape = view.history.tape(view.security(request.match_info["symbol"]).symbol)
+    tape = view.history.tape(listed(view.exchange, request.match_info["symbol"]).symbol)
     return {"trades": tape.trades(), "chart": tape.chart()}
 
 

@@ -35,7 +35,7 @@ def describe_actions(exchange: Exchange) -> list[ActionAnswer]:
 def add_action(server: Server, row: Request) -> AddedAction:
     """Adds a corporate action. Answers with the instrument, and the action's `id`."""
     action = _read(server, cells(row))
-    security = listed(server, action.symbol)
+    security = listed(server.sequencer.exchange, action.symbol)
     submit(server, commands.AddAction(action))
     return {**describe_instrument(security), "id": action_id(action)}
 

@@ -36,7 +36,7 @@ class LaidBook(Depth):
 @control("/api/books/{symbol}", Laying)
 def lay_book(server: Server, request: Laying) -> LaidBook:
     """Replaces the orders that this route laid in a book before. Each is [price, quantity]."""
-    security = listed(server, request.symbol)
+    security = listed(server.sequencer.exchange, request.symbol)
     sides: tuple[tuple[Side, str, _Levels], ...] = (
         ("buy", "bids", request.bids),
         ("sell", "asks", request.asks),

@@ -12,6 +12,7 @@ from msgspec import Meta
 from ...config.table_readers.table_headers import Column
 from ...core.commands import Command
 from ...core.events import ChangeRefused, CommandRefused, DealRefused, Event, Rejected
+from ...core.exchange import Exchange
 from ...core.security import Security
 from ...gateway.wire.message import to_wire
 from ...journal.text import readable
@@ -104,8 +105,8 @@ def submit(server: Server, command: Command) -> list[Event]:
     return outcome
 
 
-def listed(server: Server, symbol: str) -> Security:
-    if (security := server.sequencer.exchange.securities.get(symbol)) is None:
+def listed(exchange: Exchange, symbol: str) -> Security:
+    if (security := exchange.securities.get(symbol)) is None:
         raise ControlError(unknown_symbol(to_wire(symbol)))
     return security
 

@@ -60,7 +60,7 @@ def describe_deals(exchange: Exchange) -> list[DealAnswer]:
 @control("/api/deals", Proposal)
 def propose_deal(server: Server, request: Proposal) -> DealAnswer:
     """Proposes a negotiated deal to a FIX session. The side is the operator's."""
-    security, name = listed(server, request.symbol), request.counterparty
+    security, name = listed(server.sequencer.exchange, request.symbol), request.counterparty
     peer = server.acceptor.sessions.get(name)
     if peer is None or not negotiates(peer.profile):
         text = f"{quoted(to_wire(name))} cannot negotiate here"

@@ -48,7 +48,7 @@ def resume(server: Server, request: Named) -> InstrumentAnswer:
 @control("/api/instruments/{symbol}/override", Override)
 def override(server: Server, request: Override) -> InstrumentAnswer:
     """Sets the reference or the band for today or, after the close, for the next day."""
-    scale, given = listed(server, request.symbol).rules.scale, request.reference
+    scale, given = listed(server.sequencer.exchange, request.symbol).rules.scale, request.reference
     reference = None if given is None else read_price(given, scale, "reference")
     band = None if request.band is None else Decimal(str(request.band).removesuffix(".0"))
     return _change(server, commands.Override(request.symbol, reference, band))
@@ -69,13 +69,13 @@ def delist(server: Server, request: Delisting) -> InstrumentAnswer:
 @control("/api/instruments", row_of("Instrument", instruments_file.COLUMNS))
 def add_instrument(server: Server, row: Request) -> InstrumentAnswer:
     """Lists an instrument. The keys are the columns of an instruments file."""
+    exchange = server.sequencer.exchange
     try:
-        markets = server.sequencer.exchange.setup.markets
-        instrument = instruments_file.instrument_from(cells(row), markets)
+        instrument = instruments_file.instrument_from(cells(row), exchange.setup.markets)
     except ConfigError as error:
         raise ControlError(str(error)) from None
     submit(server, commands.AddInstrument(instrument))
-    return describe_instrument(listed(server, instrument.symbol))
+    return describe_instrument(listed(exchange, instrument.symbol))
 
 
 def _change(
@@ -86,6 +86,6 @@ def _change(
     | commands.Delist
     | commands.SetRoom,
 ) -> InstrumentAnswer:
-    security = listed(server, command.symbol)
+    security = listed(server.sequencer.exchange, command.symbol)
     submit(server, command)
     return describe_instrument(security)

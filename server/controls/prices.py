@@ -24,7 +24,7 @@ def read_price(price: int | Decimal, scale: Scale | None, key: str = "price") ->
         except ValueError as error:
             cause = str(error)[-200:]
             if scale and key != "reference":  # a price like any other that is off the tick
-                raise ControlError(Refusal(Code.PRICE_OFF_TICK, cause), 422) from None
+                raise ControlError(Refusal(Code.PRICE_OFF_TICK, cause)) from None
             raise ControlError(f"{key}: {cause}") from None
         if inner <= LARGEST_PRICE:
             return inner
