@@ -5,10 +5,9 @@ from typing import Annotated
 from aiohttp import web
 from msgspec import Meta
 
-from ...config.errors import suggest
 from ...config.settings import FASTEST_CLOCK
 from ...core.market import Market
-from ...rules.refusal import quoted
+from ...server.controls.control import find_named
 from ..endpoint import endpoint
 from ..exchange_view import SOURCE, Moment
 from ..json_api import ApiError, Form, read_time
@@ -72,9 +71,7 @@ def _markets(request: web.Request, name: str | None) -> list[Market]:
     markets = request.app[SERVER].sequencer.exchange.markets
     if name is None:
         return list(markets.values())
-    if name not in markets:
-        raise ApiError(404, f"there is no market {quoted(name)}; {suggest(name, markets)}")
-    return [markets[name]]
+    return [find_named("market", name, markets)]
 
 
 async def _status(request: web.Request) -> Status:

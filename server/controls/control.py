@@ -9,6 +9,7 @@ from typing import Annotated, Any, Generic, ParamSpec, TypeVar
 import msgspec
 from msgspec import Meta
 
+from ...config.errors import suggest
 from ...config.table_readers.table_headers import Column
 from ...core.commands import Command
 from ...core.events import ChangeRefused, CommandRefused, DealRefused, Event, Rejected
@@ -16,7 +17,7 @@ from ...core.exchange import Exchange
 from ...core.security import Security
 from ...gateway.wire.message import to_wire
 from ...journal.text import readable
-from ...rules.refusal import Refusal
+from ...rules.refusal import Refusal, quoted
 from ...rules.session_checks import unknown_symbol
 from ..runtime import Server
 from .answers import Answer, describe_order
@@ -24,6 +25,7 @@ from .checks import check_command
 
 P = ParamSpec("P")
 R = TypeVar("R", bound="Request")
+T = TypeVar("T")
 _Result = Mapping[str, object]
 
 Text = Annotated[str, Meta(max_length=256, pattern=r"^[^\x00-\x1f\x7f]*\Z")]
@@ -109,6 +111,12 @@ def listed(exchange: Exchange, symbol: str) -> Security:
     if (security := exchange.securities.get(symbol)) is None:
         raise ControlError(unknown_symbol(to_wire(symbol)))
     return security
+
+
+def find_named(what: str, name: str, known: Mapping[str, T]) -> T:
+    if name not in known:
+        raise ControlError(f"there is no {what} {quoted(name)}; {suggest(name, known)}", 404)
+    return known[name]
 
 
 def row_of(name: str, columns: Sequence[Column]) -> Callable[..., Request]:

@@ -18,7 +18,7 @@ from ..bots import attach_bots, detach_bots, rehearse
 from ..resuming import last_versions
 from ..runtime import Server
 from ..startup import profile_of
-from .control import CompId, ControlError, Request, control, like
+from .control import CompId, ControlError, Request, control, find_named, like
 from .sessions import SessionAnswer, describe_session
 
 MOST_SESSIONS = 1000
@@ -113,13 +113,12 @@ async def logout(server: Server, request: OfSession) -> SessionAnswer:
 @control("/api/sessions/{comp_id}/numbers", Renumbering)
 def numbers(server: Server, request: Renumbering) -> SessionAnswer:
     """Sets the MsgSeqNum that the exchange next expects of a session, next sends it, or both."""
-    describe_session(server, request.comp_id)
+    session = find_named("session", request.comp_id, server.acceptor.sessions)
     if request.next_in is None and request.next_out is None:
         raise ControlError("give next_in, next_out or both")
 
     def renumber() -> None:
         server.sequencer.commit()  # a batch never holds a number in both its uses
-        session = server.acceptor.sessions[request.comp_id]
         store = session.store
         session.set_numbers(request.next_in or store.next_in, request.next_out or store.next_out)
 

@@ -2,11 +2,9 @@
 
 from typing import TypedDict
 
-from ...config.errors import suggest
 from ...core.commands import HaltMarket
-from ...rules.refusal import quoted
 from ..runtime import Server
-from .control import ControlError, Request, control, submit
+from .control import Request, control, find_named, submit
 
 
 class NamedMarket(Request, frozen=True):
@@ -31,7 +29,6 @@ def resume_market(server: Server, request: NamedMarket) -> MarketHalt:
 
 
 def _set(server: Server, name: str, *, halted: bool) -> MarketHalt:
-    if name not in (markets := server.sequencer.exchange.markets):
-        raise ControlError(f"there is no market {quoted(name)}; {suggest(name, markets)}", 404)
-    submit(server, HaltMarket(name, halted))
+    market = find_named("market", name, server.sequencer.exchange.markets)
+    submit(server, HaltMarket(market.name, halted))
     return {"market": name, "halted": halted}

@@ -5,13 +5,12 @@ from typing import Annotated, TypedDict
 import msgspec
 from msgspec import Meta
 
-from ...config.errors import suggest
 from ...core.commands import RefuseNext
 from ...gateway.sessions.faults import FAULT_KINDS, Fault, FaultError
 from ...gateway.wire.message import to_wire
 from ...rules.refusal import Code, Refusal, quoted
 from ..runtime import Server
-from .control import CompId, ControlError, Request, Text, control, submit
+from .control import CompId, ControlError, Request, Text, control, find_named, submit
 
 REJECT = "reject"
 # The others act on the connection, and this one on the exchange.
@@ -65,7 +64,4 @@ def fault(server: Server, request: Injection) -> SessionAnswer:
 
 
 def describe_session(server: Server, comp_id: str) -> SessionAnswer:
-    known = {each.comp_id: each for each in server.sessions()}
-    if comp_id not in known:
-        raise ControlError(f"there is no session {quoted(comp_id)}; {suggest(comp_id, known)}", 404)
-    return msgspec.to_builtins(known[comp_id])
+    return msgspec.to_builtins(find_named("session", comp_id, server.acceptor.sessions).status())
