@@ -29,20 +29,14 @@ from ...rules.instrument_checks import (
 from ...rules.market_checks import first_rules, market_fault, moved_fault, transfer_fault
 from ...rules.refusal import Code, Refusal
 
-_ON_A_LISTING = (
-    commands.Halt,
-    commands.Resume,
-    commands.Override,
-    commands.Delist,
-    commands.SetRoom,
-)
+OnListing = commands.Halt | commands.Resume | commands.Override | commands.Delist | commands.SetRoom
 
 
 def check_command(exchange: Exchange, command: commands.Command) -> Refusal | None:
     """What the core refuses by itself is left to it."""
     if isinstance(command, commands.AddInstrument):
         fault = _listing_fault(exchange, command.instrument)
-    elif isinstance(command, (*_ON_A_LISTING, commands.AddAction)):
+    elif isinstance(command, OnListing | commands.AddAction):
         named = command.action if isinstance(command, commands.AddAction) else command
         if (security := exchange.securities.get(named.symbol)) is None:
             return None

@@ -12,6 +12,7 @@ from ...core import commands
 from ...rules.order import LARGEST_PRICE, LARGEST_ROOM
 from ..runtime import Server
 from .answers import InstrumentAnswer, describe_instrument
+from .checks import OnListing
 from .control import ControlError, Request, cells, control, listed, row_of, submit
 from .prices import read_price
 
@@ -78,14 +79,7 @@ def add_instrument(server: Server, row: Request) -> InstrumentAnswer:
     return describe_instrument(listed(exchange, instrument.symbol))
 
 
-def _change(
-    server: Server,
-    command: commands.Halt
-    | commands.Resume
-    | commands.Override
-    | commands.Delist
-    | commands.SetRoom,
-) -> InstrumentAnswer:
+def _change(server: Server, command: OnListing) -> InstrumentAnswer:
     security = listed(server.sequencer.exchange, command.symbol)
     submit(server, command)
     return describe_instrument(security)
