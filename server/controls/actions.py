@@ -61,11 +61,10 @@ def withdraw_action(server: Server, request: Withdrawal) -> ActionAnswer:
 
 def _read(server: Server, row: dict[str, str]) -> Action:
     """As a file's row is read: a figure's unit can depend on the share's price."""
-    securities = server.sequencer.exchange.securities.values()
-    named = (each for each in securities if each.symbol == row.get("symbol", "").strip().upper())
-    priced = tuple(replace(each.instrument, reference=next_reference(each)) for each in named)
+    share = server.sequencer.exchange.securities.get(row.get("symbol", "").strip().upper())
+    priced = (replace(share.instrument, reference=next_reference(share)),) if share else None
     try:
-        return actions_file.actions_from([(1, row)], priced or None)[0]
+        return actions_file.actions_from([(1, row)], priced)[0]
     except ConfigError as error:
         cause = str(error)
     try:

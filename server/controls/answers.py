@@ -16,7 +16,7 @@ from ...rules.instrument import Action
 from ...rules.instrument_checks import action_key
 from ...rules.order import Board, Order, OrderStatus, OrderType, Side
 from ...rules.scale import Scale, in_dong, outer_price
-from ...rules.times import format_time
+from ...rules.times import clock_face, format_time
 
 Answer = dict[str, object]
 ShownPrice = int | Decimal
@@ -176,7 +176,7 @@ def describe_indices(exchange: Exchange) -> list[IndexAnswer]:
             "members": len(level.weights),
             "value": level.value,
             "reference": level.reference,
-            "line": [(f"{m // 60:02}:{m % 60:02}", value) for m, value in level.minutes],
+            "line": [(clock_face(minute * 60), value) for minute, value in level.minutes],
         }
         for name, level in exchange.indices.items()
     ]
