@@ -119,6 +119,11 @@ def find_named(what: str, name: str, known: Mapping[str, T]) -> T:
     return known[name]
 
 
+def next_name(server: Server) -> str:
+    """For the operator's next order, cancel or deal report."""
+    return f"web-{server.sequencer.exchange.sequence + 1}"
+
+
 def row_of(name: str, columns: Sequence[Column]) -> Callable[..., Request]:
     """The request that is one row of a file, whose reader then checks it."""
     cell = str | int | float | None

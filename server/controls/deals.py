@@ -14,7 +14,7 @@ from ...rules.refusal import Code, Refusal, quoted
 from ...rules.scale import outer_price
 from ..runtime import Server
 from .answers import CONSOLE_SESSION, OPERATORS_ACCOUNT, ShownPrice
-from .control import CompId, ControlError, DealId, Request, Text, control, listed, submit
+from .control import CompId, ControlError, DealId, Request, Text, control, listed, next_name, submit
 from .prices import Price, Quantity, read_price
 
 
@@ -67,7 +67,7 @@ def propose_deal(server: Server, request: Proposal) -> DealAnswer:
         cure = "name a trading session on FIX 4.4 or later"
         raise ControlError(Refusal(Code.UNKNOWN_COUNTERPARTY, f"{text}; {cure}"))
     command = ProposeDeal(
-        _report_id(server),
+        next_name(server),
         security.symbol,
         request.side,
         request.quantity,
@@ -83,21 +83,21 @@ def propose_deal(server: Server, request: Proposal) -> DealAnswer:
 def accept_deal(server: Server, request: NamedDeal) -> DealAnswer:
     """Accepts a deal that a client proposed to OPERATOR."""
     party = _own_deal(server, request.id, proposed=False).counterparty
-    return _settle(server, request.id, AnswerDeal(_report_id(server), request.id, True, party))
+    return _settle(server, request.id, AnswerDeal(next_name(server), request.id, True, party))
 
 
 @control("/api/deals/{id}/decline", NamedDeal)
 def decline_deal(server: Server, request: NamedDeal) -> DealAnswer:
     """Declines a deal that a client proposed to OPERATOR."""
     party = _own_deal(server, request.id, proposed=False).counterparty
-    return _settle(server, request.id, AnswerDeal(_report_id(server), request.id, False, party))
+    return _settle(server, request.id, AnswerDeal(next_name(server), request.id, False, party))
 
 
 @control("/api/deals/{id}/withdraw", NamedDeal)
 def withdraw_deal(server: Server, request: NamedDeal) -> DealAnswer:
     """Withdraws a deal that the operator proposed."""
     name = _own_deal(server, request.id, proposed=True).report_id
-    return _settle(server, request.id, WithdrawDeal(CONSOLE_SESSION, _report_id(server), name))
+    return _settle(server, request.id, WithdrawDeal(CONSOLE_SESSION, next_name(server), name))
 
 
 def _own_deal(server: Server, deal_id: int, *, proposed: bool) -> Deal:
@@ -115,10 +115,6 @@ def _settle(server: Server, deal_id: int, command: AnswerDeal | WithdrawDeal) ->
     submit(server, command)
     exchange = server.sequencer.exchange
     return _describe(exchange.negotiation.deals[deal_id], _trade_ids(exchange))
-
-
-def _report_id(server: Server) -> str:
-    return f"web-{server.sequencer.exchange.sequence + 1}"
 
 
 def _party(session: str, written: str) -> Party:

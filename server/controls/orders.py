@@ -18,7 +18,7 @@ from .answers import (
     OrderAnswer,
     describe_order,
 )
-from .control import ControlError, OrderId, Request, Text, control, submit
+from .control import ControlError, OrderId, Request, Text, control, next_name, submit
 from .prices import Price, Quantity, read_price
 
 # One account may not be on both sides of an auction.
@@ -59,7 +59,7 @@ def place_order(server: Server, ticket: Ticket) -> OrderAnswer:
     account = normal_account(ticket.account) or _ACCOUNTS[ticket.side]
     command = NewOrder(
         CONSOLE_SESSION,
-        to_wire(ticket.cl_ord_id) or f"web-{exchange.sequence + 1}",
+        to_wire(ticket.cl_ord_id) or next_name(server),
         to_wire(ticket.symbol),
         ticket.side,
         "MTL" if ticket.type == "MP" else ticket.type,
@@ -77,10 +77,9 @@ def place_order(server: Server, ticket: Ticket) -> OrderAnswer:
 @control("/api/orders/{id}/cancel", Cancellation)
 def cancel_order(server: Server, request: Cancellation) -> OrderAnswer:
     """Cancels anybody's order in any phase, but the ticket's own only as the rules allow."""
-    exchange = server.sequencer.exchange
-    order = find_order(exchange, request.id)
+    order = find_order(server.sequencer.exchange, request.id)
     if order.session == CONSOLE_SESSION:
-        command = CancelOrder(CONSOLE_SESSION, f"web-{exchange.sequence + 1}", order.cl_ord_id)
+        command = CancelOrder(CONSOLE_SESSION, next_name(server), order.cl_ord_id)
     else:
         command = ForceCancel(order.order_id)
     _submit_for(order, server, command)
