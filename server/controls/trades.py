@@ -18,8 +18,7 @@ class Correction(Bust, frozen=True):
 @control("/api/trades/{trade_id}/bust", Bust)
 def bust_trade(server: Server, request: Bust) -> TradeAnswer:
     """Undoes one of today's trades. Its quantity does not return to the book."""
-    submit(server, BustTrade(request.trade_id))
-    return _describe(server, request.trade_id)
+    return _change(server, BustTrade(request.trade_id))
 
 
 @control("/api/trades/{trade_id}/correct", Correction)
@@ -29,12 +28,12 @@ def correct_trade(server: Server, request: Correction) -> TradeAnswer:
     trade = exchange.blotter.trade(request.trade_id)
     # With no such trade there is no unit, and the exchange refuses it whatever the price.
     price = trade and read_price(request.price, exchange.securities[trade.symbol].rules.scale)
-    submit(server, CorrectTrade(request.trade_id, price or 0))
-    return _describe(server, request.trade_id)
+    return _change(server, CorrectTrade(request.trade_id, price or 0))
 
 
-def _describe(server: Server, trade_id: int) -> TradeAnswer:
+def _change(server: Server, command: BustTrade | CorrectTrade) -> TradeAnswer:
+    submit(server, command)
     exchange = server.sequencer.exchange
-    trade = exchange.blotter.trade(trade_id)
+    trade = exchange.blotter.trade(command.trade_id)
     assert trade is not None
     return describe_trade(trade, exchange.securities[trade.symbol].rules.scale)
