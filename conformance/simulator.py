@@ -11,7 +11,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Concatenate, ParamSpec, Self
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import msgspec
 
@@ -19,7 +19,7 @@ from ..config.configuration import Configuration, configure
 from ..config.errors import suggest
 from ..config.settings import SessionSettings, Settings
 from ..config.toml_files import convert, read_toml
-from ..core.security import Security
+from ..core.exchange import Exchange
 from ..rules.scale import outer_price
 from ..rules.times import parse_time, to_datetime, to_ns
 from ..server.controls import table as controls
@@ -32,6 +32,7 @@ from .embedded import Embedded
 from .requests import default_account
 
 P = ParamSpec("P")
+T = TypeVar("T")
 DEFAULT_START = "2026-12-21T09:15:00"
 _COUNTERPARTY = {"comp_id": "COUNTERPARTY", "member": "999"}
 _HOST = "127.0.0.1"
@@ -98,7 +99,8 @@ class Simulator:
         self.fix_port = self._exchange.server.fix_port
         self.comp_id = self._configuration.settings.exchange.comp_id
         self._clients: dict[str, Client] = {}
-        self._added: list[SessionSettings] = []  # with their passwords, which the exchange hashes
+        # Those that are added too, with their passwords, which the exchange hashes.
+        self._sessions = {each.comp_id: each for each in self._configuration.settings.fix.sessions}
 
     @cached_property
     def http_port(self) -> int:
@@ -107,13 +109,11 @@ class Simulator:
 
     def client(self, comp_id: str = "") -> Client:
         """The typed client of a session, by default the first. It logs on at the first call."""
-        known = (*self._configuration.settings.fix.sessions, *self._added)
-        sessions = {each.comp_id: each for each in known}
-        comp_id = comp_id or next(iter(sessions))
-        if comp_id not in sessions:
-            raise ValueError(f"there is no session {comp_id}; {suggest(comp_id, sessions)}")
+        comp_id = comp_id or next(iter(self._sessions))
+        if comp_id not in self._sessions:
+            raise ValueError(f"there is no session {comp_id}; {suggest(comp_id, self._sessions)}")
         if comp_id not in self._clients:
-            session = sessions[comp_id]
+            session = self._sessions[comp_id]
             client = self._clients[comp_id] = Client(
                 self.fix_port,
                 comp_id,
@@ -142,8 +142,9 @@ class Simulator:
         self._exchange.move_clock(time_ns)
 
     def quote(self, symbol: str) -> Quote:
-        def read() -> Quote:
-            each = self._security(symbol)
+        def read(exchange: Exchange) -> Quote:
+            if (each := exchange.securities.get(symbol)) is None:
+                raise ValueError(f"{symbol} is not listed; {suggest(symbol, exchange.securities)}")
             sides = (each.round_lots.bids, each.round_lots.asks)
             scale, history = each.rules.scale, each.history
             bids, asks = ([(n, outer_price(p, scale)) for p, n in side.depth()] for side in sides)
@@ -160,22 +161,19 @@ class Simulator:
                 history.future_settlement,
             )
 
-        return self._exchange.call(read)
+        return self._read(read)
 
     def indices(self) -> list[IndexAnswer]:
         """Each with its `name`, `value` and `reference`."""
-        exchange = self._exchange
-        return exchange.call(lambda: describe_indices(exchange.server.sequencer.exchange))
+        return self._read(describe_indices)
 
     def actions(self) -> list[ActionAnswer]:
         """The corporate actions, past and coming, each with its `id`."""
-        exchange = self._exchange
-        return exchange.call(lambda: describe_actions(exchange.server.sequencer.exchange))
+        return self._read(describe_actions)
 
     def deals(self) -> list[DealAnswer]:
         """Today's negotiated deals, newest first, each with its `deal_id` and `status`."""
-        exchange = self._exchange
-        return exchange.call(lambda: describe_deals(exchange.server.sequencer.exchange))
+        return self._read(describe_deals)
 
     halt = _method(controls.halt)
     resume = _method(controls.resume)
@@ -207,7 +205,7 @@ class Simulator:
     def add_session(self, comp_id: str, **keys: Any) -> Answer:
         """With the keys of `[[fix.sessions]]`. `client` then knows it too."""
         answer = self._add_session(comp_id, **keys)
-        self._added.append(msgspec.convert({"comp_id": comp_id, **keys}, SessionSettings))
+        self._sessions[comp_id] = msgspec.convert({"comp_id": comp_id, **keys}, SessionSettings)
         return answer
 
     def reset(self) -> Answer:
@@ -242,11 +240,8 @@ class Simulator:
     def _time_ns(self) -> int:
         return self._exchange.call(lambda: self._exchange.server.sequencer.time_ns)
 
-    def _security(self, symbol: str) -> Security:
-        securities = self._exchange.server.sequencer.exchange.securities
-        if symbol not in securities:
-            raise ValueError(f"{symbol} is not listed; {suggest(symbol, securities)}")
-        return securities[symbol]
+    def _read(self, describe: Callable[[Exchange], T]) -> T:
+        return self._exchange.call(lambda: describe(self._exchange.server.sequencer.exchange))
 
     def _tls(self) -> ssl.SSLContext | None:
         certificate = self._configuration.settings.fix.tls_certificate
