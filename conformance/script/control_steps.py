@@ -12,7 +12,6 @@ from ...rules.refusal import Code
 from ...server.controls.control import Control
 from ...server.controls.deals import propose_deal
 from ...server.controls.sessions import REJECT, fault
-from ...server.runtime import Server
 from ..requests import read_number
 from .steps import Name, Operate, Values
 from .words import ARROW, COMMA, Words
@@ -23,23 +22,21 @@ T = TypeVar("T")
 def control_step(control: Control[...], words: Words) -> Operate:
     values = _arguments(words, control.fields)
     name = words.take("a name") if control is propose_deal and words.skip("as") else ""
-    return operate(words, control.run, values, name)
+    return _operate(words, control, values, name)
 
 
 def reject_step(words: Words, party: str) -> Operate:
     fields = [field for field in fault.fields if field.name in ("count", "code", "text")]
     values = {"comp_id": Name("party", party), "kind": REJECT, **_arguments(words, fields)}
-    return operate(words, fault.run, values)
+    return _operate(words, fault, values)
 
 
-def operate(
-    words: Words, work: Callable[[Server, Values], object], values: Values, name: str = ""
-) -> Operate:
+def _operate(words: Words, control: Control[...], values: Values, name: str = "") -> Operate:
     refusal = ""
     if words.skip(ARROW):
         words.need("refused")
         refusal = words.choose("a refusal code", tuple(Code))
-    return Operate(words.line, work, values, refusal, name)
+    return Operate(words.line, control.run, values, refusal, name)
 
 
 def read_levels(words: Words, read: Callable[[Words, str], T]) -> list[tuple[int, T]]:
