@@ -23,7 +23,7 @@ _YIELD_S = 0.02
 class Follower:
     def __init__(self, sequencer: Sequencer, linger_s: float = 10) -> None:
         self.history = History()
-        self._sequencer, self._linger_s = sequencer, linger_s
+        self.sequencer, self._linger_s = sequencer, linger_s
         self._position = START
         self._wanted_s = 0.0
         self._task: asyncio.Task[None] | None = None
@@ -49,7 +49,7 @@ class Follower:
         return time.monotonic() - self._wanted_s < self._linger_s
 
     async def _follow(self) -> None:
-        sequencer = self._sequencer
+        sequencer = self.sequencer
         try:
             self._skip_earlier_days()
             while self._is_wanted and self._position.record < sequencer.journal.position.record:
@@ -70,16 +70,16 @@ class Follower:
             self._position = sequencer.journal.position
 
     def _take(self, entries: list[Entry]) -> None:
-        self.history.take(self._sequencer.wall_ns, self._sequencer.time_ns, entries)
+        self.history.take(self.sequencer.wall_ns, self.sequencer.time_ns, entries)
 
     def _skip_earlier_days(self) -> None:
-        sequencer = self._sequencer
+        sequencer = self.sequencer
         start = _segment_before(sequencer.journal.data, shown_from_ns(sequencer.exchange))
         if start.record > self._position.record:
             self.history, self._position = History(), start
 
     async def _read_on(self) -> None:
-        journal = self._sequencer.journal
+        journal = self.sequencer.journal
         seen, slice_end_s = journal.position.record, time.monotonic() + _SLICE_S
         began = self._position
         for record in Scanner(journal.data, began):

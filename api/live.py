@@ -14,15 +14,13 @@ SERVER = web.AppKey("server", Server)
 class Live:
     def __init__(self, server: Server) -> None:
         self._server, self.data = server, server.data
-        self._followed = server.sequencer
-        self._follower = Follower(self._followed)
+        self._follower = Follower(server.sequencer)
 
     async def view(self, moment: Moment) -> ExchangeView:
         if moment.at is not None or moment.step is not None:
             raise ApiError(400, "a running exchange shows the present; use `vnxsim view DIR`")
-        if self._followed is not self._server.sequencer:  # it has been reset
-            stale, self._followed = self._follower, self._server.sequencer
-            self._follower = Follower(self._followed)
+        if self._follower.sequencer is not self._server.sequencer:  # it has been reset
+            stale, self._follower = self._follower, Follower(self._server.sequencer)
             await stale.close()
         server, sequencer = self._server, self._server.sequencer
         return ExchangeView(

@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections import deque
 from copy import copy
 from datetime import date
-from itertools import islice
 from typing import TypedDict
 
 from msgspec import Struct
@@ -76,7 +75,7 @@ class Tape:
                 del column[index]
             self._start_chart()
 
-    def trades(self, limit: int = TRADES_KEPT) -> list[TapeTrade]:
+    def trades(self) -> list[TapeTrade]:
         """Newest first."""
         return [
             {
@@ -88,7 +87,7 @@ class Tape:
                 "aggressor": each.aggressor,
                 "status": each.status,
             }
-            for each in islice(reversed(self._prints), limit)
+            for each in reversed(self._prints)
         ]
 
     def chart(self) -> Chart:

@@ -31,20 +31,20 @@ class _Jump(Form, frozen=True):
 @endpoint
 async def set_clock(request: web.Request, body: _Setting) -> Status:
     """Runs every phase change up to and including `to`, and sets the speed from then on."""
-    setting, server = body, request.app[SERVER]
-    if setting.to is None and setting.speed is None:
+    server = request.app[SERVER]
+    if body.to is None and body.speed is None:
         raise ApiError(400, 'give "to", such as "14:45", or "speed", such as 60, or both')
-    if setting.to is not None:
+    if body.to is not None:
         now_ns = server.sequencer.time_ns
-        to_ns = read_time("to", setting.to, now_ns)
+        to_ns = read_time("to", body.to, now_ns)
         # The time that /api/status gives is cut to the millisecond, and is not the past.
         to_ns = now_ns if 0 < now_ns - to_ns < _MILLISECOND_NS else to_ns
         server.sequencer.check_move(to_ns)
-        if setting.speed is not None:
+        if body.speed is not None:
             server.set_speed(0)
         await server.move_clock(max(to_ns, server.sequencer.time_ns))
-    if setting.speed is not None:
-        server.set_speed(setting.speed)
+    if body.speed is not None:
+        server.set_speed(body.speed)
     return await _status(request)
 
 

@@ -45,7 +45,7 @@ class OrderLifeRoute:
 
     async def trace(self, request: web.Request, query: _Wanted) -> list[Life]:
         """The life of each order that has had that OrderID or ClOrdID."""
-        wanted, data = query, request.app[SOURCE].data
+        data = request.app[SOURCE].data
         abandoned = threading.Event()
 
         def check(_: int) -> None:
@@ -54,11 +54,11 @@ class OrderLifeRoute:
 
         try:
             async with self._turn:
-                found = await asyncio.to_thread(trace, data, wanted.id, wanted.session, check)
+                found = await asyncio.to_thread(trace, data, query.id, query.session, check)
         finally:
             abandoned.set()  # or a stop would wait for the thread to reach the journal's end
         if not found:
-            raise ApiError(404, f"no order has the OrderID or ClOrdID {quoted(wanted.id)}")
+            raise ApiError(404, f"no order has the OrderID or ClOrdID {quoted(query.id)}")
         return [_describe(each) for each in found]
 
 
