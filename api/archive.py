@@ -4,14 +4,15 @@ import asyncio
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..journal import snapshots
 from ..journal.index import lookup
 from ..journal.layout import JournalError
 from ..journal.scanner import Progress, Scanner
 from ..rules.times import format_time
-from .exchange_view import ExchangeView, Moment
+from ..server.controls.sessions import SessionAnswer
+from .exchange_view import ExchangeView, Extent, Moment
 from .history.playback import Limit, Playback
 from .json_api import ApiError, read_time
 
@@ -140,12 +141,12 @@ class Archive:
         return self._view_of(playback, playback.time_ns if by_step else limit.time_ns)
 
     def _view_of(self, playback: Playback, time_ns: int) -> ExchangeView:
-        extent: dict[str, object] = {
+        extent: Extent = {
             "first": format_time(self._first_ns),
             "last": format_time(self._end.time_ns),
             "steps": self._end.step,
         }
-        sessions = list(playback.sessions.values())
+        sessions = cast("list[SessionAnswer]", list(playback.sessions.values()))
         exchange, history = playback.exchange, playback.history
         return ExchangeView(
             exchange, time_ns, playback.speed, sessions, history, playback.illustrative, extent

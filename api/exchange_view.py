@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypedDict
 
 from aiohttp import web
 
 from ..core.exchange import Exchange
+from ..server.controls.sessions import SessionAnswer
 from .history.recent import History
 from .json_api import Form
 
@@ -18,15 +19,21 @@ class Moment(Form, frozen=True):
     step: int | None = None
 
 
+class Extent(TypedDict):
+    first: str
+    last: str
+    steps: int
+
+
 @dataclass(frozen=True)
 class ExchangeView:
     exchange: Exchange
     time_ns: int
     speed: float
-    sessions: list[dict[str, object]]
+    sessions: list[SessionAnswer]
     history: History
     illustrative: bool  # the instruments are the samples
-    journal: dict[str, object] | None = None  # its extent, where one is being viewed
+    journal: Extent | None = None  # where one is being viewed
     bots: bool | None = None  # whether they are on, in a running exchange
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, time
 from itertools import pairwise
-from typing import NotRequired, TypedDict, cast
+from typing import NotRequired, TypedDict
 
 from ..core.exchange import Exchange
 from ..core.market import Market
@@ -11,7 +11,7 @@ from ..rules.scale import in_dong
 from ..rules.times import SECOND_NS, clock_face, format_time, to_ns
 from ..rules.timetable import Slot
 from ..server.controls.sessions import SessionAnswer
-from .exchange_view import ExchangeView
+from .exchange_view import ExchangeView, Extent
 
 
 class PhaseStart(TypedDict):
@@ -35,12 +35,6 @@ class MarketStatus(TypedDict):
     timetable: list[PhaseStart]
 
 
-class Extent(TypedDict):
-    first: str
-    last: str
-    steps: int
-
-
 class Status(TypedDict):
     time: str
     speed: float
@@ -59,12 +53,12 @@ def describe_status(view: ExchangeView) -> Status:
         "speed": view.speed,
         "step": view.exchange.sequence,
         "markets": {name: _describe(each, view.exchange) for name, each in markets.items()},
-        "sessions": cast("list[SessionAnswer]", view.sessions),
+        "sessions": view.sessions,
         "illustrative": view.illustrative,
     }
     if view.bots is not None:
         status["bots"] = view.bots
-    return status if view.journal is None else {**status, "journal": cast(Extent, view.journal)}
+    return status if view.journal is None else {**status, "journal": view.journal}
 
 
 def _describe_rules(market: Market, exchange: Exchange) -> RulesInForce:

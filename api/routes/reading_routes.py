@@ -146,7 +146,7 @@ async def orders(request: web.Request, query: _OrdersQuery) -> list[OrderAnswer]
 @endpoint
 async def sessions(request: web.Request, query: Moment) -> list[SessionAnswer]:
     """Every FIX session."""
-    return describe_status(await _view(request, query))["sessions"]
+    return (await _view(request, query)).sessions
 
 
 @routes.get("/api/sessions/{comp_id}")
@@ -154,7 +154,7 @@ async def sessions(request: web.Request, query: Moment) -> list[SessionAnswer]:
 async def session(request: web.Request, query: Moment) -> SessionAnswer:
     """One FIX session."""
     comp_id = request.match_info["comp_id"]
-    for each in describe_status(await _view(request, query))["sessions"]:
+    for each in (await _view(request, query)).sessions:
         if each["comp_id"] == comp_id:
             return each
     raise ApiError(404, f"there is no session {quoted(comp_id)}; /api/sessions lists them")
