@@ -20,11 +20,11 @@ from ..config.errors import suggest
 from ..config.settings import SessionSettings, Settings
 from ..config.toml_files import convert, read_toml
 from ..core.exchange import Exchange
-from ..rules.scale import outer_price
+from ..rules.scale import optional_price, outer_price
 from ..rules.times import parse_time, to_datetime, to_ns
 from ..server.controls import table as controls
 from ..server.controls.actions import describe_actions
-from ..server.controls.answers import ActionAnswer, Answer, IndexAnswer, describe_indices, shown
+from ..server.controls.answers import ActionAnswer, Answer, IndexAnswer, describe_indices
 from ..server.controls.control import Control
 from ..server.controls.deals import DealAnswer, describe_deals
 from .client import Client, ClientError
@@ -150,10 +150,10 @@ class Simulator:
             bids, asks = ([(n, outer_price(p, scale)) for p, n in side.depth()] for side in sides)
             return Quote(
                 outer_price(each.reference, scale),
-                shown(each.ceiling, scale),
-                shown(each.floor, scale),
+                optional_price(each.ceiling, scale),
+                optional_price(each.floor, scale),
                 each.phase,
-                shown(each.last, scale),
+                optional_price(each.last, scale),
                 each.foreign_room,
                 bids,
                 asks,

@@ -24,16 +24,16 @@ from ...journal.index.lookup import block_before, follow_logons
 from ...journal.layout import START, Position
 from ...journal.scanner import Progress, Scanner
 from ...journal.snapshots import Summary
-from ...rules.times import DAY_NS
+from ...rules.times import DAY_NS, NEVER
 from .recent import History
 
 
 class Limit(NamedTuple):
     """How far to play: as long as none of these is passed."""
 
-    time_ns: int = 2**63
-    step: int = 2**63
-    record: int = 2**63
+    time_ns: int = NEVER
+    step: int = NEVER
+    record: int = NEVER
 
 
 class Playback:

@@ -15,7 +15,7 @@ from ...rules.accounts import OPERATOR_SESSION
 from ...rules.instrument import Action
 from ...rules.instrument_checks import action_key
 from ...rules.order import Board, Order, OrderStatus, OrderType, Side
-from ...rules.scale import Scale, in_dong, outer_price
+from ...rules.scale import Scale, in_dong, optional_price, outer_price
 from ...rules.times import clock_face, format_time
 
 Answer = dict[str, object]
@@ -111,10 +111,6 @@ class ActionAnswer(TypedDict):
     status: str
 
 
-def shown(price: int | None, scale: Scale | None) -> ShownPrice | None:
-    return None if price is None else outer_price(price, scale)
-
-
 def describe_instrument(security: Security) -> InstrumentAnswer:
     instrument, scale = security.instrument, security.rules.scale
     described: InstrumentAnswer = {
@@ -124,13 +120,13 @@ def describe_instrument(security: Security) -> InstrumentAnswer:
         "kind": instrument.kind,
         "phase": security.phase,
         "reference": outer_price(security.reference, scale),
-        "ceiling": shown(security.ceiling, scale),
-        "floor": shown(security.floor, scale),
-        "last": shown(security.last, scale),
+        "ceiling": optional_price(security.ceiling, scale),
+        "floor": optional_price(security.floor, scale),
+        "last": optional_price(security.last, scale),
         "last_quantity": security.last_quantity,
-        "open": shown(security.open, scale),
-        "high": shown(security.high, scale),
-        "low": shown(security.low, scale),
+        "open": optional_price(security.open, scale),
+        "high": optional_price(security.high, scale),
+        "low": optional_price(security.low, scale),
         "volume": security.volume,
         "value": in_dong(security.value, scale),
         "foreign_room": security.foreign_room,
@@ -199,7 +195,7 @@ def describe_order(order: Order) -> OrderAnswer:
         "side": order.side,
         "type": order.type,
         "quantity": order.quantity,
-        "price": shown(order.price or None, order.scale),
+        "price": optional_price(order.price or None, order.scale),
         "account": readable(order.account),
         "board": order.board,
         "status": order.status,
