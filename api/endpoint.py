@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from inspect import getdoc
-from typing import Any, get_type_hints
+from typing import Any, Self, get_type_hints
 
 from aiohttp import web
 
@@ -21,6 +21,12 @@ class Operation:
     query: type | None = None
     body: type | None = None
     path: dict[str, Any] = field(default_factory=dict[str, Any])  # the types that are not text
+
+    @classmethod
+    def of(cls, function: Callable[..., object], **inputs: Any) -> Self:
+        """By its name, its docstring and what it returns."""
+        answer = get_type_hints(function)["return"]
+        return cls(function.__name__, getdoc(function) or "", answer, **inputs)
 
 
 Serve = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -48,7 +54,4 @@ def endpoint(function: Callable[..., Awaitable[object]]) -> Serve:
         forms |= {"body": await read_body(request, body)} if body else {}
         return answer(await function(request, **forms))
 
-    about = getdoc(function) or ""
-    return described(
-        serve, Operation(function.__name__, about, hints["return"], query=query, body=body)
-    )
+    return described(serve, Operation.of(function, query=query, body=body))

@@ -1,8 +1,7 @@
 """The operator's routes, one for each control."""
 
 from functools import partial
-from inspect import getdoc, isawaitable
-from typing import get_type_hints
+from inspect import isawaitable
 
 from aiohttp import web
 from msgspec.structs import asdict
@@ -23,13 +22,8 @@ async def _serve(control: Control[...], request: web.Request) -> web.Response:
 
 
 def _route(control: Control[...]) -> web.RouteDef:
-    operation = Operation(
-        control.name,
-        getdoc(control.perform) or "",
-        get_type_hints(control.perform)["return"],
-        body=control.body,
-        path={field.name: field.type for field in control.fields},
-    )
+    types = {field.name: field.type for field in control.fields}
+    operation = Operation.of(control.perform, body=control.body, path=types)
     return web.post(control.route, described(partial(_serve, control), operation))
 
 
