@@ -64,8 +64,11 @@ async def _view(request: web.Request, moment: Moment) -> ExchangeView:
     return await request.app[SOURCE].view(moment)
 
 
-async def _wait_for_history(request: web.Request) -> None:
-    while not request.app[SOURCE].want_history():
+async def _view_with_history(request: web.Request, moment: Moment) -> ExchangeView:
+    while True:
+        view = await _view(request, moment)  # first, as after a reset it takes up a new history
+        if request.app[SOURCE].want_history():
+            return view
         if request.transport is None:
             raise ApiError(408, "the client left before the journal had been read")
         await asyncio.sleep(0.01)
@@ -128,8 +131,7 @@ async def book(request: web.Request, query: Moment) -> Books:
 @endpoint
 async def trades(request: web.Request, query: Moment) -> Trades:
     """The day's latest trades, newest first, and its chart as [time, price, volume]."""
-    await _wait_for_history(request)
-    view = await _view(request, query)
+    view = await _view_with_history(request, query)
     tape = view.history.tape(listed(view.exchange, request.match_info["symbol"]).symbol)
     return {"trades": tape.trades(), "chart": tape.chart()}
 
@@ -164,7 +166,6 @@ async def session(request: web.Request, query: Moment) -> SessionAnswer:
 @endpoint
 async def messages(request: web.Request, query: _MessagesQuery) -> list[LogLine]:
     """The log of FIX messages, newest first."""
-    await _wait_for_history(request)
-    view = await _view(request, Moment(query.at, query.step))
+    view = await _view_with_history(request, Moment(query.at, query.step))
     lines = view.history.messages.find(query, query.limit, query.after, query.before)
     return [describe_line(line) for line in lines]

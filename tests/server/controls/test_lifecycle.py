@@ -230,6 +230,24 @@ scenario Starting afresh
     assert result.exit_code == 0, result.output
 
 
+@pytest.mark.parametrize("was_read", [False, True])
+def test_the_first_read_after_a_reset_has_the_new_trades(exchange, was_read):
+    venue = exchange()
+    if was_read:
+        assert venue.get("/api/trades/HPG")["trades"] == []
+    venue.post("/api/reset")
+    venue.order("buy", 100, "HPG", 25000)
+    venue.order("sell", 100, "HPG", 25000)
+    assert [trade["price"] for trade in venue.get("/api/trades/HPG")["trades"]] == [25000]
+
+
+def test_the_first_read_after_a_reset_has_the_new_messages(exchange):
+    venue = exchange()
+    venue.post("/api/reset")
+    venue.client().order("buy", 100, "HPG", 25000)
+    assert [line["direction"] for line in venue.get("/api/messages?type=D")] == ["in"]
+
+
 def test_the_stream_and_traces_follow_a_reset(exchange):
     venue = exchange()
 
