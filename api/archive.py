@@ -10,7 +10,7 @@ from ..journal import snapshots
 from ..journal.index import lookup
 from ..journal.layout import JournalError
 from ..journal.scanner import Progress, Scanner
-from ..rules.times import format_time
+from ..rules.times import MILLISECOND_NS, format_time
 from ..server.controls.sessions import SessionAnswer
 from .exchange_view import ExchangeView, Extent, Moment
 from .history.playback import Limit, Playback
@@ -19,7 +19,6 @@ from .json_api import ApiError, read_time
 _MOST_BOOKMARKS = 32
 _VIEWS_KEPT = 3
 _TRAILS_KEPT = 2
-_MILLISECOND_NS = 1_000_000
 
 
 class _Bookmark(NamedTuple):
@@ -130,7 +129,7 @@ class Archive:
         if moment.at is None:
             return end
         # Times are shown to the millisecond, so the whole of that millisecond is meant.
-        time_ns = read_time("at", moment.at, end.time_ns) + _MILLISECOND_NS - 1
+        time_ns = read_time("at", moment.at, end.time_ns) + MILLISECOND_NS - 1
         if time_ns < self._first_ns:
             raise ApiError(400, f"at: the journal starts at {format_time(self._first_ns)}")
         return end._replace(time_ns=min(time_ns, end.time_ns))

@@ -1,14 +1,13 @@
 """The state of the whole exchange as JSON, and the times to which its clock can jump."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
 from itertools import pairwise
 from typing import NotRequired, TypedDict
 
 from ..core.exchange import Exchange
 from ..core.market import Market
 from ..rules.scale import in_dong
-from ..rules.times import SECOND_NS, clock_face, format_time, to_ns
+from ..rules.times import SECOND_NS, clock_face, day_start_ns, format_time
 from ..rules.timetable import Slot
 from ..server.controls.sessions import SessionAnswer
 from .exchange_view import ExchangeView, Extent
@@ -117,7 +116,7 @@ def next_phase_ns(exchange: Exchange, now_ns: int, markets: list[Market]) -> int
 def next_opening_ns(exchange: Exchange, markets: list[Market]) -> int:
     """On the first trading day after today."""
     return min(
-        to_ns(datetime.combine(market.calendar.shift(exchange.today, 1), time()))
+        day_start_ns(market.calendar.shift(exchange.today, 1))
         + market.main.timetable.slots[0].start_s * SECOND_NS
         for market in markets
     )

@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from ...config.settings import FASTEST_CLOCK
 from ...core.market import Market
+from ...rules.times import MILLISECOND_NS
 from ...server.controls.control import find_named
 from ..endpoint import endpoint
 from ..exchange_view import SOURCE, Moment
@@ -15,7 +16,6 @@ from ..live import SERVER
 from ..timeline import Status, describe_status, next_opening_ns, next_phase_ns
 
 routes = web.RouteTableDef()
-_MILLISECOND_NS = 1_000_000
 
 
 class _Setting(Form, frozen=True):
@@ -38,7 +38,7 @@ async def set_clock(request: web.Request, body: _Setting) -> Status:
         now_ns = server.sequencer.time_ns
         to_ns = read_time("to", body.to, now_ns)
         # The time that /api/status gives is cut to the millisecond, and is not the past.
-        to_ns = now_ns if 0 < now_ns - to_ns < _MILLISECOND_NS else to_ns
+        to_ns = now_ns if 0 < now_ns - to_ns < MILLISECOND_NS else to_ns
         server.sequencer.check_move(to_ns)
         if body.speed is not None:
             server.set_speed(0)

@@ -227,7 +227,7 @@ def action_id(action: Action) -> str:
 
 def describe_action(action: Action, status: str) -> ActionAnswer:
     """With the columns of an actions file, so that it can be posted again."""
-    ratio = Fraction(action.ratio) / action.per
+    ratio = action.exact_ratio
     is_exact = Fraction(f"{float(ratio):.10f}") == ratio
     described: ActionAnswer = {
         "id": action_id(action),

@@ -69,7 +69,7 @@ def setup_faults(
     setup: commands.Setup, exchange: Exchange, today: date
 ) -> Iterator[tuple[Instrument | Action, str]]:
     """Of what a start would add. What the exchange already has never blocks it."""
-    known = exchange.next_setup or exchange.setup
+    known = exchange.latest_setup
     old_symbols = {each.symbol for each in known.instruments} | exchange.securities.keys()
     for instrument in setup.instruments:
         if instrument.symbol not in old_symbols and (
@@ -152,7 +152,7 @@ def next_reference(security: Security) -> int:
 
 def _listing_fault(exchange: Exchange, instrument: Instrument) -> str | None:
     rulebook, warrant = exchange.setup.markets.get(instrument.market), instrument.warrant
-    coming = [index.name for index in (exchange.next_setup or exchange.setup).indices]
+    coming = [index.name for index in exchange.latest_setup.indices]
     if instrument.symbol in (*coming, *exchange.indices):
         return name_fault(instrument.symbol)
     if fault := missing_index_fault(instrument, [n for n in coming if n in exchange.indices]):
@@ -199,8 +199,7 @@ def _change_fault(exchange: Exchange, security: Security, command: commands.Comm
             traded = security.traded and security.day == exchange.today
             if action.last_day and action.last_day < exchange.today and traded:
                 return f"{security.symbol} has traded today; give today or later as its last day"
-            markets = (exchange.next_setup or exchange.setup).markets
-            return transfer_fault(instrument, [*others, action], markets)
+            return transfer_fault(instrument, [*others, action], exchange.latest_setup.markets)
         return fault
     return None
 

@@ -7,7 +7,7 @@ from ...core.events import Event, Trade
 from ...core.exchange import Exchange
 from ...gateway.wire.message import to_wire
 from ...rules.accounts import investor_of, normal_account
-from ...rules.order import Order, OrderType, Side
+from ...rules.order import Order, OrderType, Side, whole_number
 from ...rules.refusal import Code, Refusal, quoted
 from ..runtime import Server
 from .answers import (
@@ -100,8 +100,8 @@ def fill_order(server: Server, request: Fill) -> FilledOrder:
 def find_order(exchange: Exchange, name: int | str) -> Order:
     """By its OrderID, or the ClOrdID of one of the operator's own. Raises `ControlError`."""
     blotter, written = exchange.blotter, str(name)
-    if written.isascii() and written.isdecimal() and len(written) < 20:
-        order = blotter.by_id(int(written))
+    if (order_id := whole_number(written, longest=19)) is not None:
+        order = blotter.by_id(order_id)
     else:
         found = (blotter.find(each, to_wire(written)) for each in (CONSOLE_SESSION, BOOK_SESSION))
         order = next(filter(None, found), None)
