@@ -1,9 +1,9 @@
 """From a line that uses one of the operator's controls, to its step."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import TypeVar, cast
+from typing import cast
 
 from msgspec import inspect
 from msgspec.structs import FieldInfo
@@ -15,8 +15,6 @@ from ...server.controls.sessions import REJECT, fault
 from ..requests import read_number
 from .steps import Name, Operate, Values
 from .words import ARROW, COMMA, Words
-
-T = TypeVar("T")
 
 
 def control_step(control: Control[...], words: Words) -> Operate:
@@ -39,14 +37,14 @@ def _operate(words: Words, control: Control[...], values: Values, name: str = ""
     return Operate(words.line, control.run, values, refusal, name)
 
 
-def read_levels(words: Words, read: Callable[[Words, str], T]) -> list[tuple[int, T]]:
+def read_levels(words: Words) -> list[tuple[int, int | Decimal]]:
     """Each a quantity and a price, written like: 200 at 25000, 100 at 24950."""
-    levels: list[tuple[int, T]] = []
+    levels: list[tuple[int, int | Decimal]] = []
     more = not words.skip("none")
     while more:
         quantity = read_whole(words, words.take("a quantity, or none"))
         words.need("at")
-        levels.append((quantity, read(words, words.take("a price"))))
+        levels.append((quantity, _read_exact(words, words.take("a price"))))
         more = words.skip(COMMA)
     return levels
 
@@ -76,7 +74,7 @@ def _arguments(words: Words, fields: Sequence[FieldInfo]) -> Values:
             values[field.name] = _value(words, field.name, types.pop(field.name), written)
     while (side := words.next.lower()) in sides and side not in values:
         words.skip(side)
-        values[side] = [level[::-1] for level in read_levels(words, read_exact)]
+        values[side] = [level[::-1] for level in read_levels(words)]
     for name, written in words.options([name for name in types if name not in sides]).items():
         values[name] = _value(words, name, types[name], written)
     return values
@@ -99,7 +97,7 @@ def _value(words: Words, name: str, kind: inspect.Type, written: str) -> object:
         if inspect.NoneType in kinds and written.lower() == "none":
             return None
         if inspect.DecimalType in kinds:
-            return read_exact(words, written)
+            return _read_exact(words, written)
         if inspect.IntType in kinds:
             return read_whole(words, written)
         if inspect.DateType in kinds:
@@ -110,7 +108,7 @@ def _value(words: Words, name: str, kind: inspect.Type, written: str) -> object:
     return written.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
-def read_exact(words: Words, written: str) -> Decimal | int:
+def _read_exact(words: Words, written: str) -> Decimal | int:
     number = read_number(written[:30])
     if not number:
         words.line.fail(f"{written!r} is not a price; write it like 25000")

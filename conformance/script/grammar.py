@@ -22,7 +22,7 @@ from ..report import GARBLED, OUTCOMES, SIZED
 from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
 from . import steps
-from .control_steps import control_step, date_in, read_exact, read_levels, reject_step
+from .control_steps import control_step, date_in, read_levels, reject_step
 from .party import OPERATOR
 from .steps import Expect, Request, Step, Written
 from .words import ARROW, COMMA, Line, Value, Words
@@ -262,7 +262,7 @@ def _expectation(words: Words, party: str, name: str) -> Expect:
 
 def _book(words: Words, side: Side) -> Step:
     symbol = words.take("a symbol")
-    return steps.CheckBook(words.line, symbol, side, read_levels(words, read_exact))
+    return steps.CheckBook(words.line, symbol, side, read_levels(words))
 
 
 def _status(words: Words) -> Step:
