@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import msgspec
 
-from ..config.configuration import is_loopback
+from ..config.configuration import address_of, is_loopback
 
 _TIMEOUT_S = 600  # a move of many days runs every one of them
 
@@ -33,7 +33,7 @@ class Status(msgspec.Struct):
 
 
 def url_of(host: str, port: int) -> str:
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    return f"http://{address_of(host, port)}"
 
 
 class Remote:

@@ -68,7 +68,7 @@ def _read(server: Server, row: dict[str, str]) -> Action:
     except ConfigError as error:
         cause = str(error)
     try:
-        actions_file.action_from(row)
+        actions_file.actions_from([(1, row)], None)
     except ConfigError:
         raise ControlError(cause) from None
     # The row is well formed, and does not suit the share.
