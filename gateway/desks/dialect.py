@@ -179,10 +179,6 @@ def read_price_of(security: Security | None, text: str) -> tuple[int, Refusal | 
     return read_price(text, security.rules.scale)
 
 
-def written_price(price: int | None, scale: Scale | None) -> int | Decimal | None:
-    return None if price is None else outer_price(price, scale)
-
-
 @lru_cache(maxsize=8192)
 def read_quantity(text: str) -> tuple[int, Refusal | None]:
     quantity, is_whole = _whole_part(text)

@@ -3,13 +3,11 @@
 from collections.abc import Callable
 
 from ...rules.logon_hours import LogonHours, read_logon_hours
-from ...rules.times import DAY_S, SECOND_NS, clock_face, date_of, midnight_ns
+from ...rules.times import DAY_S, NEVER, SECOND_NS, clock_face, date_of, midnight_ns
 from ..wire import tags as tag
 from ..wire.message import Message
 from .protocols import Venue
 from .session import Session
-
-_NEVER = 2**63
 
 # Takes the session, the cause, and whether the client has a moment to answer.
 LogOut = Callable[[Session, str, bool], None]
@@ -22,7 +20,7 @@ class Schedule:
     """
 
     def __init__(self, venue: Venue, log_out: LogOut) -> None:
-        self.due_ns = _NEVER
+        self.due_ns = NEVER
         self._venue, self._log_out = venue, log_out
         self._hours: dict[Session, LogonHours] = {}
         self._daily: list[Session] = []
@@ -53,14 +51,14 @@ class Schedule:
 
     def act(self) -> None:
         """Call it between commands, with the clock at `due_ns`."""
-        exchange, second = self._venue.exchange, self._second or DAY_S
+        second = self._second or DAY_S
         self._refused.clear()
         for session, hours in self._hours.items():
             if hours.end_s == second:
                 # The clock may be far on by the time of an answer, so cancels do not wait for one.
                 wait = not session.profile.cancel_on_disconnect
                 self._log_out(session, f"the logon_hours {hours} have ended", wait)
-        if second == DAY_S and any(market.trades_today for market in exchange.markets.values()):
+        if second == DAY_S and self._venue.exchange.trades_today:
             day = date_of(self._venue.time_ns)
             for session in self._daily:
                 why = f"the trading day {day} has begun; log on with MsgSeqNum(34)=1"

@@ -2,6 +2,7 @@
 
 from ....core import events
 from ....rules.refusal import Code
+from ....rules.scale import optional_price
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
 from ...wire.compose import Group
@@ -57,7 +58,7 @@ class AdvertisementDesk(Desk):
             # The standard allows a number here, but stock dictionaries take only the letters.
             tag.IOI_QTY: "S" if is_odd_lot else "L",
             tag.ORDER_QTY: offer.quantity or None,
-            tag.PRICE: dialect.written_price(offer.price or None, security.rules.scale),
+            tag.PRICE: optional_price(offer.price or None, security.rules.scale),
             tag.TRANSACT_TIME: self._out.transact_time,
         }
         advertiser = on_behalf_of(offer.session)

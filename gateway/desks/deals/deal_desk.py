@@ -3,7 +3,7 @@
 from ....core import events
 from ....core.commands import WithdrawDeal
 from ....core.events import Deal
-from ....rules.order import Side
+from ....rules.order import OTHER_SIDE, Side
 from ....rules.refusal import Code, Refusal
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
@@ -16,7 +16,7 @@ from ..instructions import check_instructions
 from ..isins import names_of
 from . import deal_requests
 from .deal_requests import ALLEGED, DECLINE, SUBMIT, WITHDRAW
-from .trade_reports import UNMATCHED, deal_terms, other, outcome, party_on
+from .trade_reports import UNMATCHED, deal_terms, outcome, party_on
 
 # ExecType(150)
 _NEW, _CANCELLED, _REJECTED, _EXPIRED = "0", "4", "8", "C"
@@ -76,11 +76,11 @@ class DealDesk(Desk):
             tag.TRADE_REPORT_TYPE: ALLEGED,
             tag.EXEC_TYPE: _NEW,
         }
-        self._report(deal, other(deal.started_by), fields)
+        self._report(deal, OTHER_SIDE[deal.started_by], fields)
 
     def _executed(self, event: events.DealExecuted) -> None:
         deal = event.deal
-        for side in (other(deal.started_by), deal.started_by):
+        for side in (OTHER_SIDE[deal.started_by], deal.started_by):
             report_id = dialect.fill_id(event.trade_id, side)
             fields = {
                 **dict.fromkeys((tag.TRADE_REPORT_ID, tag.EXEC_ID), report_id),
@@ -91,7 +91,7 @@ class DealDesk(Desk):
     def _changed(self, change: events.TradeChanged) -> None:
         if (deal := change.deal) is None:
             return
-        for side in (other(deal.started_by), deal.started_by):
+        for side in (OTHER_SIDE[deal.started_by], deal.started_by):
             report_id = dialect.change_id(change, side)
             fields = {
                 **dict.fromkeys((tag.TRADE_REPORT_ID, tag.EXEC_ID), report_id),
@@ -107,9 +107,9 @@ class DealDesk(Desk):
             self._tell_of_end(deal, "sell", WITHDRAW, _EXPIRED)
             return
         declined = deal.status == "declined"
-        actor = other(deal.started_by) if declined else deal.started_by
+        actor = OTHER_SIDE[deal.started_by] if declined else deal.started_by
         self._acknowledge(party_on(deal, actor).session, event.report_id, deal, _CANCELLED)
-        self._tell_of_end(deal, other(actor), DECLINE if declined else WITHDRAW, _CANCELLED)
+        self._tell_of_end(deal, OTHER_SIDE[actor], DECLINE if declined else WITHDRAW, _CANCELLED)
 
     def _tell_of_end(self, deal: Deal, side: Side, kind: str, exec_type: str) -> None:
         fields = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ....core.commands import Party
 from ....core.events import Deal
-from ....rules.order import Side
+from ....rules.order import OTHER_SIDE, Side
 from ....rules.scale import outer_price
 from ...sessions.protocols import Peer
 from ...wire import tags as tag
@@ -19,17 +19,13 @@ _PROPRIETARY = "D"  # PartyIDSource(447)
 _OUTCOMES = {"done": ("F", ACCEPT, None), "corrected": ("G", "5", "2"), "busted": ("H", "7", "1")}
 
 
-def other(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"
-
-
 def party_on(deal: Deal, side: Side) -> Party:
     return deal.buyer if side == "buy" else deal.seller
 
 
 def deal_terms(deal: Deal, side: Side, peers: Mapping[str, Peer]) -> Fields:
     """For the party on `side`, whose own side comes first."""
-    roles: tuple[tuple[Side, str], ...] = ((side, _EXECUTING_FIRM), (other(side), CONTRA_FIRM))
+    roles: tuple[tuple[Side, str], ...] = ((side, _EXECUTING_FIRM), (OTHER_SIDE[side], CONTRA_FIRM))
     return {
         tag.SECONDARY_TRADE_REPORT_ID: deal.deal_id,
         tag.LAST_QTY: deal.quantity,

@@ -7,6 +7,7 @@ from ....core import events
 from ....core.events import Event
 from ....core.security import Security
 from ....rules.refusal import Code, Refusal
+from ....rules.scale import optional_price
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
 from ...wire.compose import Fields, Group, compose
@@ -196,7 +197,7 @@ def _fragment_size(peer: Peer, request: Message, found: list[Security]) -> int:
 
 def _definition(peer: Peer, security: Security) -> Fields:
     instrument, rules, history = security.instrument, security.rules, security.history
-    price, future = partial(dialect.written_price, scale=rules.scale), instrument.future
+    price, future = partial(optional_price, scale=rules.scale), instrument.future
     tiers = [
         {tag.START_TICK_PRICE_RANGE: price(start), tag.TICK_INCREMENT: price(tick)}
         for start, tick in rules.ticks.tiers

@@ -8,6 +8,7 @@ from functools import partial
 from ....core import events
 from ....core.events import Event
 from ....rules.refusal import Code, Refusal, quoted
+from ....rules.scale import optional_price
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
 from ...wire.compose import Fields, compose
@@ -143,7 +144,7 @@ class SecurityStatusDesk(_StatusDesk):
     def _status(self, subject: str) -> Fields:
         security = self._venue.exchange.securities[subject]
         stage, slot = stage_of(self._venue.exchange, security), security.slot
-        price = partial(dialect.written_price, scale=security.rules.scale)
+        price = partial(optional_price, scale=security.rules.scale)
         is_open = slot.phase is not None if security.rules.phases else slot.deals
         status = _HALTED if security.halted else _READY if is_open else _NOT_AVAILABLE
         return {
