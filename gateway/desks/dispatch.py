@@ -81,6 +81,8 @@ class Dispatch:
         self._venue, self.peers = venue, peers
         # A trading session -> itself with None, then each drop copy with the field that marks it.
         self.readers: dict[str, list[tuple[Peer, str | None]]] = {}
+        # Any session -> whose reports it reads: its own, or those that it gets copies of.
+        self.owners: dict[str, list[str]] = {}
         self.find_readers()
         self.followers: list[Desk] = []  # the desks that have subscribers
         self.request = _NO_REQUEST  # that the step under way answers, if it came through `submit`
@@ -95,6 +97,10 @@ class Dispatch:
             for name, peer in peers.items()
             if peer.profile.role == "trading"
         }
+        self.owners = {name: [] for name in peers}
+        for owner, readers in self.readers.items():
+            for peer, _ in readers:
+                self.owners[peer.profile.comp_id].append(owner)
 
     def start_step(self, step: Step) -> None:
         self._sequence, self._count = step.sequence, 0

@@ -73,11 +73,7 @@ class _Answer:
         exchange = venue.exchange
         self._blotter, self._deals = exchange.blotter, exchange.negotiation.deals
         self._day = exchange.today
-        self._owners = {
-            owner
-            for owner, readers in dispatch.readers.items()
-            if any(reader is peer for reader, _ in readers)
-        }
+        self._owners = set(dispatch.owners[peer.profile.comp_id])
 
     def send(self, symbol: str | None) -> Iterator[None]:
         peer, request, parts = self._peer, self._request, list[_Part]()

@@ -27,25 +27,16 @@ _NONE_LIVE = Refusal(Code.UNKNOWN_ORDER, "no live order matches the request")
 class OrderStatusDesk(Desk):
     def __init__(self, venue: Venue, dispatch: Dispatch) -> None:
         self._venue, self._dispatch = venue, dispatch
-        self.sessions_changed()
         self.queries = {STATUS_REQUEST: self._status, MASS_STATUS_REQUEST: self._mass_status}
-
-    def sessions_changed(self) -> None:
-        # A session -> whose orders it may ask about: its own, or those that it gets copies of.
-        self._owners: dict[str, list[str]] = {name: [] for name in self._dispatch.peers}
-        for owner, readers in self._dispatch.readers.items():
-            for peer, _ in readers:
-                self._owners[peer.profile.comp_id].append(owner)
 
     def _status(self, peer: Peer, request: Message) -> None:
         name, order_id = request.get(tag.CL_ORD_ID, ""), request.get(tag.ORDER_ID, "")
-        blotter, owners = self._venue.exchange.blotter, self._owners[peer.profile.comp_id]
+        blotter, owners = self._venue.exchange.blotter, self._dispatch.owners[peer.profile.comp_id]
         echo = {tag.ORD_STATUS_REQ_ID: request.get(tag.ORD_STATUS_REQ_ID)}
         # OrderID goes first: two sessions that one drop copy follows can use the same ClOrdID.
         order = blotter.by_id(dialect.read_id(order_id))
         if order is None or order.session not in owners:
-            find = self._venue.exchange.blotter.find
-            order = next(filter(None, (find(owner, name) for owner in owners)), None)
+            order = next(filter(None, (blotter.find(owner, name) for owner in owners)), None)
         if order is None:
             self._report_none(peer, request, unknown_order(name or order_id), echo)
         else:
@@ -61,7 +52,7 @@ class OrderStatusDesk(Desk):
         side, account = dialect.read_side(request), dialect.read_account(request)[0]
         orders = [
             order
-            for owner in self._owners[peer.profile.comp_id]
+            for owner in self._dispatch.owners[peer.profile.comp_id]
             for order in exchange.blotter.live_orders_of(owner)
             if symbol in (None, order.symbol)
             and side in ("", order.side)
