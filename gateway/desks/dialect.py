@@ -25,7 +25,7 @@ NO_SYMBOL = "[N/A]"
 CURRENCY = "VND"
 DAY, AFTER_HOURS = "1", "6"  # TradingSessionID(336)
 
-# (OrdType, TimeInForce) -> type
+# (OrdType, TimeInForce) -> type. A type is written as in its first row.
 _ORDER_TYPES: dict[tuple[str, str], OrderType] = {
     ("2", "0"): "LO",
     ("1", "2"): "ATO",
@@ -37,15 +37,8 @@ _ORDER_TYPES: dict[tuple[str, str], OrderType] = {
     ("1", "4"): "MOK",
     ("1", "3"): "MAK",
 }
-_WRITTEN: dict[OrderType, tuple[str, str]] = {
-    "LO": ("2", "0"),
-    "ATO": ("1", "2"),
-    "ATC": ("1", "7"),
-    "MTL": ("K", "0"),
-    "MOK": ("1", "4"),
-    "MAK": ("1", "3"),
-    "PLO": ("1", "0"),
-}
+_WRITTEN = {order_type: codes for codes, order_type in reversed(_ORDER_TYPES.items())}
+_WRITTEN["PLO"] = ("1", "0")  # with TradingSessionID(336)=6
 _WRITTEN_IN_42: dict[OrderType, tuple[str, str]] = {"ATC": ("5", "0"), "MTL": ("1", "0")}
 # AccountType(581) as HNX numbered it, not as the standard does.
 _ACCOUNT_TYPES: dict[str, Investor] = {"1": "P", "2": "C", "3": "M", "4": "F"}

@@ -13,9 +13,9 @@ from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, on_behal
 from ..instructions import check_instructions
 from ..isins import names_of
 from . import deal_requests
-from .deal_requests import TARGET_FIRM, negotiates
+from .deal_requests import IOI_ACTIONS, TARGET_FIRM, negotiates
 
-_TRANS_TYPES = {"new": "N", "replace": "R", "cancel": "C"}
+_TRANS_TYPES = {action: code for code, action in IOI_ACTIONS.items()}
 _REASONS = {
     Code.UNKNOWN_SYMBOL: BusinessReason.UNKNOWN_SECURITY,
     Code.UNKNOWN_DEAL: BusinessReason.UNKNOWN_ID,

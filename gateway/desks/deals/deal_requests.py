@@ -18,7 +18,7 @@ CONTRA_FIRM = "17"  # PartyRole(452)
 TARGET_FIRM = "1"  # RoutingType(216)
 _OPERATOR = "OPERATOR"
 _NEW, _CANCEL = "0", "1"  # TradeReportTransType(487)
-_IOI_ACTIONS: dict[str, Literal["new", "replace", "cancel"]] = {
+IOI_ACTIONS: dict[str, Literal["new", "replace", "cancel"]] = {
     "N": "new",
     "R": "replace",
     "C": "cancel",
@@ -68,7 +68,7 @@ def deal_command(
 def advertisement(
     profile: Profile, ioi: Message, peers: Mapping[str, Peer], exchange: Exchange
 ) -> Advertise:
-    action, side = _IOI_ACTIONS[ioi[tag.IOI_TRANS_TYPE]], dialect.SIDES.get(ioi[tag.SIDE])
+    action, side = IOI_ACTIONS[ioi[tag.IOI_TRANS_TYPE]], dialect.SIDES.get(ioi[tag.SIDE])
     size = ioi[tag.IOI_QTY]
     written = ioi.get(tag.ORDER_QTY, "0") if size.isalpha() else size
     quantity, defect = dialect.read_quantity(written)
