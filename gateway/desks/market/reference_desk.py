@@ -1,6 +1,5 @@
 """Reference data over FIX: the security list and security definitions."""
 
-from collections.abc import Callable
 from functools import partial
 
 from ....core import events
@@ -20,8 +19,11 @@ from .subscriptions import SUBSCRIBE, UNSUBSCRIBE
 LIST_REQUEST, SECURITY_LIST, DEFINITION_REQUEST, DEFINITION = "x", "y", "c", "d"
 _MOST_IN_A_FRAGMENT = 100
 _AROUND_THE_ENTRIES = 400  # bytes: the longest header of a resent fragment, its totals and trailer
-# SecurityListRequestType(559) and SecurityRequestType(321)
-_LIST_BY_SYMBOL, _DEFINE_BY_SYMBOL = ("0",), ("0", "1", "4")
+# By MsgType, the tag that gives a request's scope, and its values for "one symbol".
+_BY_SYMBOL = {
+    LIST_REQUEST: (tag.SECURITY_LIST_REQUEST_TYPE, ("0",)),
+    DEFINITION_REQUEST: (tag.SECURITY_REQUEST_TYPE, ("0", "1", "4")),
+}
 _VALID, _UNSUPPORTED, _NONE_FOUND = 0, 1, 2  # SecurityRequestResult(560)
 _ACCEPTED, _LISTED, _REJECTED, _NO_MATCH = 1, 4, 5, 6  # SecurityResponseType(323)
 
@@ -60,8 +62,7 @@ class ReferenceDesk(Desk):
                 markets = (earlier_market, security.instrument.market)
                 is_wanted = any(_matches(peer, request, security, each) for each in markets)
             if is_wanted:
-                is_list = request[tag.MSG_TYPE] == LIST_REQUEST
-                (self._send_list if is_list else self._send_definitions)(peer, request, [security])
+                self._send(peer, request, [security])
 
     def _watch_if_asked(self, peer: Peer, request: Message) -> None:
         """For a request of a supported type. Only what can be listed is watched."""
@@ -90,84 +91,69 @@ class ReferenceDesk(Desk):
         self._out.set_following(self, following=bool(self._watches))
 
     def _request(self, peer: Peer, request: Message) -> None:
+        scope_tag, by_symbol = _BY_SYMBOL[request[tag.MSG_TYPE]]
         if request.get(tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
             self._unwatch(peer, request[tag.SECURITY_REQ_ID])
+        elif dialect.is_for_all(request) or dialect.read_code(request, scope_tag) in by_symbol:
+            self._send(peer, request, self._select(peer, request))
+            self._watch_if_asked(peer, request)
         elif request[tag.MSG_TYPE] == LIST_REQUEST:
-            self._list(peer, request)
+            fields = {tag.SECURITY_REQUEST_RESULT: _UNSUPPORTED, tag.TOT_NO_RELATED_SYM: 0}
+            self._answer(peer, request, SECURITY_LIST, fields)
         else:
-            self._define(peer, request)
+            self._define_none(peer, request, _REJECTED, _UNSUPPORTED_DEFINITION)
 
-    def _list(self, peer: Peer, request: Message) -> None:
-        kind = dialect.read_code(request, tag.SECURITY_LIST_REQUEST_TYPE)
-        if kind not in _LIST_BY_SYMBOL and not dialect.is_for_all(request):
-            answer = self._answerer(peer, request, SECURITY_LIST)
-            answer({tag.SECURITY_REQUEST_RESULT: _UNSUPPORTED, tag.TOT_NO_RELATED_SYM: 0})
-            return
-        found = self._select(peer, request, by_symbol=kind in _LIST_BY_SYMBOL)
-        self._send_list(peer, request, found)
-        self._watch_if_asked(peer, request)
+    def _send(self, peer: Peer, request: Message, found: list[Security]) -> None:
+        if request[tag.MSG_TYPE] == LIST_REQUEST:
+            self._list(peer, request, found)
+        elif found:
+            self._define(peer, request, found)
+        else:
+            unknown = dialect.unknown_symbol(request.get(tag.SYMBOL, ""))
+            why = _NO_MATCHES if dialect.is_for_all(request) else unknown
+            self._define_none(peer, request, _NO_MATCH, why)
 
-    def _send_list(self, peer: Peer, request: Message, found: list[Security]) -> None:
-        answer = self._answerer(peer, request, SECURITY_LIST)
+    def _list(self, peer: Peer, request: Message, found: list[Security]) -> None:
         size = _fragment_size(peer, request, found)
         for start in range(0, len(found) or 1, size):
             end = start + size
-            answer(
-                {
-                    tag.SECURITY_REQUEST_RESULT: _VALID if found else _NONE_FOUND,
-                    tag.TOT_NO_RELATED_SYM: len(found),
-                    tag.LAST_FRAGMENT: "Y" if end >= len(found) else "N",
-                    tag.NO_RELATED_SYM: Group([_definition(peer, s) for s in found[start:end]]),
-                }
-            )
+            fields = {
+                tag.SECURITY_REQUEST_RESULT: _VALID if found else _NONE_FOUND,
+                tag.TOT_NO_RELATED_SYM: len(found),
+                tag.LAST_FRAGMENT: "Y" if end >= len(found) else "N",
+                tag.NO_RELATED_SYM: Group([_definition(peer, s) for s in found[start:end]]),
+            }
+            self._answer(peer, request, SECURITY_LIST, fields)
 
-    def _define(self, peer: Peer, request: Message) -> None:
-        kind = dialect.read_code(request, tag.SECURITY_REQUEST_TYPE)
-        answer = self._answerer(peer, request, DEFINITION)
-        by_symbol, symbol = kind in _DEFINE_BY_SYMBOL, request.get(tag.SYMBOL, "")
-        supported = by_symbol or dialect.is_for_all(request)
-        found = self._select(peer, request, by_symbol=by_symbol) if supported else []
-        self._send_definitions(peer, request, found)
-        if supported:
-            self._watch_if_asked(peer, request)
-        if not found:
-            why = dialect.unknown_symbol(symbol) if by_symbol else _NO_MATCHES
-            answer(
-                {
-                    tag.SECURITY_RESPONSE_TYPE: _NO_MATCH if supported else _REJECTED,
-                    tag.TOT_NO_RELATED_SYM: 0,
-                    tag.SYMBOL: symbol,
-                    tag.TEXT: why if supported else _UNSUPPORTED_DEFINITION,
-                }
-            )
-
-    def _send_definitions(self, peer: Peer, request: Message, found: list[Security]) -> None:
-        answer = self._answerer(peer, request, DEFINITION)
+    def _define(self, peer: Peer, request: Message, found: list[Security]) -> None:
         listed = peer.dictionary.first_allowed(tag.SECURITY_RESPONSE_TYPE, _LISTED, _ACCEPTED)
         for security in found:
-            answer(
-                {
-                    tag.SECURITY_RESPONSE_TYPE: listed
-                    if dialect.is_for_all(request)
-                    else _ACCEPTED,
-                    tag.TOT_NO_RELATED_SYM: len(found),
-                    **_definition(peer, security),
-                }
-            )
-
-    def _answerer(self, peer: Peer, request: Message, msg_type: str) -> Callable[[Fields], None]:
-        def answer(fields: Fields) -> None:
-            ids = {
-                tag.SECURITY_REQ_ID: request[tag.SECURITY_REQ_ID],
-                tag.SECURITY_RESPONSE_ID: self._venue.unique_id(),
+            fields = {
+                tag.SECURITY_RESPONSE_TYPE: listed if dialect.is_for_all(request) else _ACCEPTED,
+                tag.TOT_NO_RELATED_SYM: len(found),
+                **_definition(peer, security),
             }
-            send(peer, msg_type, {**ids, **fields}, request.reply_route())
+            self._answer(peer, request, DEFINITION, fields)
 
-        return answer
+    def _define_none(self, peer: Peer, request: Message, response: int, why: Refusal) -> None:
+        fields = {
+            tag.SECURITY_RESPONSE_TYPE: response,
+            tag.TOT_NO_RELATED_SYM: 0,
+            tag.SYMBOL: request.get(tag.SYMBOL),
+            tag.TEXT: why,
+        }
+        self._answer(peer, request, DEFINITION, fields)
 
-    def _select(self, peer: Peer, request: Message, *, by_symbol: bool) -> list[Security]:
+    def _answer(self, peer: Peer, request: Message, msg_type: str, fields: Fields) -> None:
+        ids = {
+            tag.SECURITY_REQ_ID: request[tag.SECURITY_REQ_ID],
+            tag.SECURITY_RESPONSE_ID: self._venue.unique_id(),
+        }
+        send(peer, msg_type, {**ids, **fields}, request.reply_route())
+
+    def _select(self, peer: Peer, request: Message) -> list[Security]:
         securities = self._venue.exchange.securities
-        if by_symbol:
+        if not dialect.is_for_all(request):
             named = securities.get(request.get(tag.SYMBOL, ""))
             return [named] if named else []
         return [
