@@ -31,7 +31,7 @@ _UNSUPPORTED_DEFINITION = Refusal(
     Code.UNSUPPORTED_REQUEST, "send SecurityRequestType(321) 0 with a Symbol(55), or 3 for all"
 )
 _NO_MATCHES = Refusal(Code.UNKNOWN_SYMBOL, "no listed security has that type and market")
-_LISTING_EVENTS = (events.LimitsSet, events.StandingChanged, events.Transferred)
+LISTING_EVENTS = (events.LimitsSet, events.StandingChanged, events.Transferred)
 
 
 class ReferenceDesk(Desk):
@@ -44,7 +44,7 @@ class ReferenceDesk(Desk):
 
     def follow(self, events: list[Event]) -> None:
         for event in events:
-            if isinstance(event, _LISTING_EVENTS):
+            if isinstance(event, LISTING_EVENTS):
                 security = self._venue.exchange.securities[event.symbol]
                 before, now = self._markets.get(event.symbol), security.instrument.market
                 if security.standing == "listed" and before != now:

@@ -18,6 +18,7 @@ from ..dialect import AFTER_HOURS, DAY
 from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, send
 from ..isins import names_of
 from .day_stage import Stage, moves_stage, stage_in, stage_of
+from .reference_desk import LISTING_EVENTS
 from .subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscriptions, unknown_subscription
 
 _HALTED, _READY, _NOT_AVAILABLE, _UNKNOWN = 2, 17, 18, 20  # SecurityTradingStatus(326)
@@ -29,14 +30,11 @@ _UNKNOWN_SESSION = 1  # TradSesStatusRejReason(567)
 
 _TIMETABLE_EVENTS = (events.PhaseChanged, events.DayStarted)
 _SECURITY_EVENTS = (
-    events.LimitsSet,
+    *LISTING_EVENTS,
     events.RoomChanged,
-    events.StandingChanged,
     events.WarrantSettled,
     events.FutureSettled,
-    events.Transferred,
 )
-_LISTING_EVENTS = (events.LimitsSet, events.StandingChanged, events.Transferred)
 _NOT_YET_TOLD = "?"  # it is no status, and what follows it comes unasked
 
 
@@ -173,7 +171,7 @@ class SessionStatusDesk(_StatusDesk):
 
     def follow(self, events: list[Event]) -> None:
         super().follow(events)
-        if any(isinstance(event, _LISTING_EVENTS) for event in events):
+        if any(isinstance(event, LISTING_EVENTS) for event in events):
             self._add_new_markets()
 
     def _add_new_markets(self) -> None:
