@@ -2,7 +2,7 @@
 
 from ....core.exchange import Exchange
 from .market_entries import INDEX_VALUE, Entry, Update
-from .market_feed import differences
+from .market_feed import changed_entries
 
 
 def index_entries(exchange: Exchange, name: str) -> list[Entry]:
@@ -15,7 +15,7 @@ class IndexFeed:
     def __init__(self, exchange: Exchange, name: str) -> None:
         self._exchange, self._name = exchange, name
         self._basis: object = ()
-        self._shown: dict[str, Entry] = {}
+        self._shown: list[Entry] = []
         self.take_updates()
 
     def take_updates(self) -> list[Update]:
@@ -25,5 +25,5 @@ class IndexFeed:
         if basis == self._basis:
             return []
         before, self._basis = self._shown, basis
-        self._shown = {entry.type: entry for entry in index_entries(self._exchange, self._name)}
-        return differences(before, self._shown, lambda _, entry: entry)
+        self._shown = index_entries(self._exchange, self._name)
+        return changed_entries(before, self._shown)

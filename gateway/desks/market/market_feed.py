@@ -1,6 +1,6 @@
 """One security's market data as its subscribers last saw it, and what has changed since."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import TypeVar
 
 from ....core.events import Trade, TradeChanged
@@ -125,7 +125,7 @@ class Feed:
     def _restate_figures(self) -> list[Update]:
         before = self._statistics
         now = self._statistics = entries.statistics(self._exchange, self.security)
-        return differences(before, now, entries.figure_entry)
+        return _differences(before, now, entries.figure_entry)
 
     def _prices_touched(self, order: Order, may_have_moved: bool) -> tuple[int, ...]:
         """Where the order is, and where it was."""
@@ -154,7 +154,7 @@ class Feed:
         self._credit, self._cost = 0, len(bids.depth()) + len(asks.depth())
         if security.room_caps_fills:  # then the price depends on every buy order's place
             self._cost += sum(len(level.orders) for level in (bids.unpriced, *bids.levels()))
-        return differences(_by_type(before), _by_type(self.indicative), lambda _, entry: entry)
+        return changed_entries(before, self.indicative)
 
 
 def _trade_entry(trade: Trade | TradeChanged) -> Entry:
@@ -162,11 +162,13 @@ def _trade_entry(trade: Trade | TradeChanged) -> Entry:
     return Entry(TRADE, trade.price, trade.quantity, trade_id=trade.trade_id, time=time)
 
 
-def _by_type(figures: Iterable[Entry]) -> dict[str, Entry]:
-    return {entry.type: entry for entry in figures}
+def changed_entries(before: list[Entry], now: list[Entry]) -> list[Update]:
+    """Each list has at most one entry of a type."""
+    old, new = {each.type: each for each in before}, {each.type: each for each in now}
+    return _differences(old, new, lambda _, entry: entry)
 
 
-def differences(
+def _differences(
     before: Mapping[str, V], now: Mapping[str, V], entry_of: Callable[[str, V], Entry]
 ) -> list[Update]:
     """Between values by entry type. Deletions come first."""
