@@ -1,7 +1,7 @@
 """Advertisements over FIX: an IOI is checked, and passed on to its readers."""
 
 from ....core import events
-from ....rules.refusal import Code
+from ....rules.refusal import Code, Refusal
 from ....rules.scale import optional_price
 from ...sessions.protocols import Peer, Venue
 from ...wire import tags as tag
@@ -20,6 +20,7 @@ _REASONS = {
     Code.UNKNOWN_SYMBOL: BusinessReason.UNKNOWN_SECURITY,
     Code.UNKNOWN_DEAL: BusinessReason.UNKNOWN_ID,
 }
+_TOO_OLD = Refusal(Code.UNSUPPORTED_MESSAGE_TYPE, "advertisements need FIX 4.4 or later")
 
 
 class AdvertisementDesk(Desk):
@@ -33,9 +34,7 @@ class AdvertisementDesk(Desk):
 
     def _request(self, peer: Peer, ioi: Message) -> None:
         if not negotiates(peer.profile):
-            text = f"{Code.UNSUPPORTED_MESSAGE_TYPE}: advertisements need FIX 4.4 or later"
-            reason = BusinessReason.UNSUPPORTED_MESSAGE_TYPE
-            business_reject(peer, ioi, reason, text)
+            business_reject(peer, ioi, BusinessReason.UNSUPPORTED_MESSAGE_TYPE, _TOO_OLD)
             return
         used = self._venue.exchange.negotiation.advertisements.get(peer.profile.comp_id, {})
         if not (ioi.get(tag.POSS_RESEND) == "Y" and ioi[tag.IOI_ID] in used):

@@ -1,7 +1,6 @@
 """The exchange's announcements as News, to the sessions that ask for them."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ....core.events import Announcement, ExRights, RulesChanged, Transferred, WarrantAdjusted
@@ -32,7 +31,7 @@ def _ex_rights(event: ExRights) -> _Story:
 
 
 def _action(action: Action) -> str:
-    ratio = Fraction(action.ratio) / action.per
+    ratio = action.exact_ratio
     return dialect.key_values(
         ACTION=action.type,
         AMOUNT=action.amount or None,
