@@ -6,7 +6,6 @@ from .connection import Connection, Host
 from .conversation import Conversation
 from .faults import Fault, FaultError
 from .injection import inject
-from .logon import ADDRESS_NOT_ALLOWED
 from .outbox import Outbox
 from .passwords import Passwords
 from .protocols import DesksFactory, Profile, Store, Venue, Wire
@@ -64,7 +63,7 @@ class Acceptor:
         connection = Connection(self._host, Outbox(wire, self._waiting, self.time), address)
         self.connections[connection] = None
         if not is_allowed:
-            connection.refuse(ADDRESS_NOT_ALLOWED)
+            connection.refuse("its address is not in fix.allowed_addresses")
         elif len(self.connections) > MOST_CONNECTIONS:
             connection.refuse(f"the limit of {MOST_CONNECTIONS} connections has been reached")
         return connection

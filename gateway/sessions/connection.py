@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ...log import log
+from ...rules.refusal import quoted
 from ..wire import tags as tag
 from ..wire.dictionary import dictionary_for
 from ..wire.framing import Framer, Garbled
 from ..wire.message import Message
 from ..wire.parser import Parser
 from .conversation import LOGOUT_WAIT_S, Conversation
-from .logon import logon_fault, note_refusal, refusal_logout, unknown_sender, without_password
+from .logon import logon_fault, refusal_logout, without_password
 from .outbox import MOST_UNSENT_BYTES, Outbox
 from .protocols import Desks, Store, Venue
 from .real_time import RealTime
@@ -100,7 +101,8 @@ class Connection:
     def refuse(self, why: str, message: Message | None = None, *, answer: bool = True) -> None:
         """Turn away a client that has not logged on. No session's numbers change."""
         host, sender = self._host, message.get(tag.SENDER_COMP_ID, "")[:64] if message else ""
-        note_refusal(host.strangers, sender, self.address, why)
+        host.strangers.note("logon_refused", f"{sender or self.address}: {why}")
+        log.warning("logon refused", address=self.address, sender=sender, why=why)
         if message is not None and sender and answer:
             raw = refusal_logout(message[tag.BEGIN_STRING], host.comp_id, sender, host.time, why)
             host.strangers.resent(raw)
@@ -171,8 +173,8 @@ class Connection:
         if message is None:
             fault = "the first message is garbled: a tag is not a number"
         elif session is None:
-            fault = unknown_sender(sender)
-        elif fault := logon_fault(session, message, problem, host.time):
+            fault = f"SenderCompID(49) {quoted(sender)} is unknown; add it to [[fix.sessions]]"
+        elif fault := logon_fault(session, message, problem):
             pass
         elif fault := host.schedule.closed_to(session):
             is_answered = not host.schedule.is_retrying(session, message)

@@ -74,7 +74,7 @@ class Conversation:
             change_password(self.session, logon)
 
     def _log_on_again(self, raw: bytes, logon: Message, problem: Problem | None) -> None:
-        if fault := logon_fault(self.session, logon, problem, self._time):
+        if fault := logon_fault(self.session, logon, problem):
             self.log_out(without_password(fault, self.session, logon), wait=False)
         else:
             self.log_on(raw, logon)

@@ -11,12 +11,10 @@ from ..wire.message import Message, encode, frame, to_wire
 from ..wire.problems import Problem
 from ..wire.versions import APPL_VER_ID_50SP2, LOGON, LOGOUT
 from .passwords import LONGEST_PASSWORD
-from .protocols import Store
 from .real_time import ALLOWED_SKEW_S, RealTime
 from .session import Session
 from .size_limit import SMALLEST_LIMIT
 
-ADDRESS_NOT_ALLOWED = "its address is not in fix.allowed_addresses"
 _SHORTEST_SOUGHT = 6  # a shorter password could as well be part of a number or a word
 _NOT_OFFERED = {
     tag.ENCRYPTED_NEW_PASSWORD: "send NewPassword(925), over TLS",
@@ -56,15 +54,6 @@ def change_password(session: Session, logon: Message) -> None:
         log.info("password changed", session=session.profile.comp_id)
 
 
-def unknown_sender(sender: str) -> str:
-    return f"SenderCompID(49) {quoted(sender)} is unknown; add it to [[fix.sessions]]"
-
-
-def note_refusal(strangers: Store, sender: str, address: str, why: str) -> None:
-    strangers.note("logon_refused", f"{sender or address}: {why}")
-    log.warning("logon refused", address=address, sender=sender, why=why)
-
-
 def refusal_logout(begin_string: str, us: str, sender: str, time: RealTime, why: str) -> bytes:
     """It stands outside the session's numbers."""
     logout = encode(
@@ -96,9 +85,7 @@ def _unmet_wish(session: Session, logon: Message) -> str | None:
     return None
 
 
-def logon_fault(
-    session: Session, message: Message, problem: Problem | None, time: RealTime
-) -> str | None:
+def logon_fault(session: Session, message: Message, problem: Problem | None) -> str | None:
     """Why this client may not log on to the session that it names."""
     profile = session.profile
     if message[tag.MSG_TYPE] != LOGON:
@@ -122,4 +109,4 @@ def logon_fault(
     number = int(message[tag.MSG_SEQ_NUM])
     if number < 1 or (number != 1 and message.get(tag.RESET_SEQ_NUM_FLAG) == "Y"):
         return "MsgSeqNum(34) starts at 1, and must be 1 with ResetSeqNumFlag(141)=Y"
-    return clock_fault(message, time)
+    return clock_fault(message, session.time)
