@@ -33,8 +33,8 @@ def _row(
     return Row(sort, tuple(on.split()) or REQUESTS, tuple(names.split()), why, *only)
 
 
-def _honoured(on: str, names: str, why: str = "") -> Row:
-    return _row("honoured", names, why, on)
+def _honoured(on: str, names: str) -> Row:
+    return _row("honoured", names, "", on)
 
 
 def _honoured_if(on: str, names: str, check: Check, passing: str, why: str) -> Row:
