@@ -11,7 +11,7 @@ from ..gateway.wire import tags as tag
 from ..gateway.wire.dictionary import dictionary_for
 from ..gateway.wire.message import SOH, timestamp
 from ..gateway.wire.versions import Version
-from ..rules.order import OrderType, Side
+from ..rules.order import OTHER_SIDE, OrderType, Side
 from .vocabulary import Fields, tag_of
 
 ORDER_TYPES: dict[str, OrderType] = {
@@ -126,7 +126,7 @@ def deal(
     )
     if other is not None:
         sides += named(
-            (tag.SIDE, SIDE_CODES[opposite(terms.side)]),
+            (tag.SIDE, SIDE_CODES[OTHER_SIDE[terms.side]]),
             (tag.ORDER_ID, NO_ORDER_ID),
             (tag.NO_PARTY_IDS, 1),
             (tag.PARTY_ID, other[0]),
@@ -162,10 +162,6 @@ def advertisement(name: str, terms: Terms, readers: list[str]) -> Fields:
         (tag.NO_ROUTING_IDS, len(routes) or None),
         *(field for route in routes for field in route),
     )
-
-
-def opposite(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"
 
 
 def with_changes(version: Version, fields: Fields, changes: Fields) -> Fields:

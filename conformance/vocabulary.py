@@ -10,6 +10,7 @@ from ..gateway.wire.dictionary import FieldSpec, dictionary_for
 from ..gateway.wire.message import SECRET_TAGS
 from ..gateway.wire.versions import Version
 from ..journal.text import printable, readable
+from ..rules.order import whole_number
 
 Fields = list[tuple[int, str]]
 
@@ -48,7 +49,7 @@ def message_names() -> dict[str, str]:
 
 def tag_of(field: str | int) -> int:
     """A field by its number or, in any case, its name. Raises `KeyError` with the cure."""
-    if isinstance(field, int) or (field.isascii() and field.isdigit() and len(field) < 10):
+    if isinstance(field, int) or whole_number(field, 9) is not None:
         return int(field)
     if (number := _tags().get(field.lower())) is not None:
         return number

@@ -4,7 +4,7 @@ from itertools import count
 
 from ...core.commands import AnswerDeal, CancelAll, Command, NewOrder, Party, ProposeDeal
 from ...core.events import CommandRefused, Deal, DealProposed
-from ...rules.order import Order, OrderType, Side
+from ...rules.order import OTHER_SIDE, Order, OrderType, Side
 from ...rules.times import SECOND_NS, clock_face, midnight_ns
 from ...rules.timetable import Slot
 from ...server.runtime import Server
@@ -14,7 +14,6 @@ from .verdicts import NotAttemptedError
 
 # One account may not take both sides of an auction.
 ACCOUNTS: dict[Side, str] = {"buy": "999C000001", "sell": "999C000002"}
-_OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 
 
 class Counterparty:
@@ -47,7 +46,7 @@ class Counterparty:
         """Take the other side of one of the client's orders."""
         order_type = "LO" if "LO" in self.security.slot.orders else order.type
         price = order.price or self._options.reference
-        self.enter(_OPPOSITE[order.side], quantity, price, order_type)
+        self.enter(OTHER_SIDE[order.side], quantity, price, order_type)
 
     def clear_book(self) -> None:
         """Trade away what earlier steps and mistakes left, so that it cannot get in the way."""

@@ -17,6 +17,7 @@ from ...gateway.wire.dictionary import Dictionary
 from ...gateway.wire.fields import Pairs, split_fields
 from ...gateway.wire.message import SOH
 from ...journal.entries import Entry, Note, Received, Resent, Sent
+from ...rules.order import whole_number
 from ...rules.refusal import Refusal
 
 T = TypeVar("T")
@@ -43,8 +44,8 @@ class Said(Item):
 
     def number(self, number: int) -> int:
         """A field that holds a count, or -1."""
-        value = self[number]
-        return int(value) if value.isascii() and value.isdigit() and len(value) < 19 else -1
+        value = whole_number(self[number])
+        return -1 if value is None else value
 
     def is_a(self, types: tuple[str, ...]) -> bool:
         """With no types, any message is."""

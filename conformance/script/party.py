@@ -19,6 +19,7 @@ from ...gateway.wire.versions import (
     Version,
 )
 from ...journal.text import readable
+from ...rules.order import OTHER_SIDE
 from ...rules.times import SECOND_NS
 from ...server.controls.answers import OPERATORS_ACCOUNT
 from .. import requests
@@ -229,7 +230,7 @@ class Party:
         deal = company.deals.get(step.name) or Deal(company.unknown, self.account, own_id)
         terms, refers_to = deal.terms, deal.report_id if step.verb == "withdraws" else deal.deal_id
         if step.verb != "withdraws":
-            terms = replace(terms, side=requests.opposite(terms.side), account=deal.their_account)
+            terms = replace(terms, side=OTHER_SIDE[terms.side], account=deal.their_account)
         fields = requests.deal(self._new_id(step), _ANSWERS[step.verb], "", terms, None)
         fields.insert(2, (tag.TRADE_REPORT_REF_ID, refers_to or as_bytes(own_id)))
         return TRADE_CAPTURE_REPORT, fields, None
