@@ -115,9 +115,7 @@ def cancel(cl_ord_id: str, cancels: str, terms: Terms) -> Fields:
     )
 
 
-def deal(
-    report_id: str, report_type: str, refers_to: str, terms: Terms, other: tuple[str, str] | None
-) -> Fields:
+def deal(report_id: str, report_type: str, terms: Terms, other: tuple[str, str] | None) -> Fields:
     """`other` is the counterparty's CompID and account, which only a proposal gives."""
     sides = named(
         (tag.SIDE, SIDE_CODES[terms.side]),
@@ -137,7 +135,6 @@ def deal(
     head = named(
         (tag.TRADE_REPORT_ID, report_id),
         (tag.TRADE_REPORT_TYPE, report_type),
-        (tag.TRADE_REPORT_REF_ID, refers_to),
         (tag.PREVIOUSLY_REPORTED, "N"),
         (tag.SYMBOL, terms.symbol),
         (tag.LAST_QTY, terms.quantity),

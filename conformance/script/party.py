@@ -225,13 +225,13 @@ class Party:
             deal = Deal(terms, account, own_id)
             company.deals.setdefault(step.name, deal)
             them = (other.session.login.comp_id if other else OPERATOR, account)
-            return TRADE_CAPTURE_REPORT, requests.deal(own_id, SUBMIT, "", terms, them), deal
+            return TRADE_CAPTURE_REPORT, requests.deal(own_id, SUBMIT, terms, them), deal
         assert isinstance(step, steps.Answer)
         deal = company.deals.get(step.name) or Deal(company.unknown, self.account, own_id)
         terms, refers_to = deal.terms, deal.report_id if step.verb == "withdraws" else deal.deal_id
         if step.verb != "withdraws":
             terms = replace(terms, side=OTHER_SIDE[terms.side], account=deal.their_account)
-        fields = requests.deal(self._new_id(step), _ANSWERS[step.verb], "", terms, None)
+        fields = requests.deal(self._new_id(step), _ANSWERS[step.verb], terms, None)
         fields.insert(2, (tag.TRADE_REPORT_REF_ID, refers_to or as_bytes(own_id)))
         return TRADE_CAPTURE_REPORT, fields, None
 

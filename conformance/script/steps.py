@@ -1,7 +1,7 @@
 """A scenario, and the steps that it is made of."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
@@ -147,7 +147,7 @@ class Scenario:
     cites: str
     configuration: Configuration
     roles: dict[str, Role]
-    steps: list[Step] = field(default_factory=list[Step])
+    steps: list[Step]
 
     @property
     def rulebooks(self) -> set[str]:
