@@ -1,36 +1,17 @@
 """What the gateway needs from the rest of the exchange, and what it offers an acceptor."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Protocol
 
+from ...config.settings import SessionSettings
 from ...core.commands import Command, Step
 from ...core.events import Event
 from ...core.exchange import Exchange
 from ..wire.dictionary import Dictionary
 from ..wire.message import Message
-from ..wire.versions import Version
 from .real_time import RealTime
 
-
-@dataclass(frozen=True)
-class Profile:
-    """One client session as it is configured."""
-
-    comp_id: str
-    version: Version = "FIX.4.4"
-    role: Literal["trading", "drop-copy"] = "trading"
-    member: str = ""
-    password: str = field(default="", repr=False)
-    reset_on_logon: bool = False
-    cancel_on_disconnect: bool = False
-    rate_limit: int = 0  # application messages a second; 0 is no limit
-    news: bool = False
-    pending_reports: bool = False
-    status_on_resend: bool = False
-    custom_tags: tuple[int, ...] = ()
-    reset_daily: bool = False
-    logon_hours: str = ""
+Profile = SessionSettings  # one client session as it is configured
 
 
 class Store(Protocol):

@@ -133,7 +133,10 @@ class _Run(fix.Client):
             "cancel_on_disconnect": bool(choice & 32),
             "rate_limit": 3 if choice & 64 else 0,
         }
-        profiles = [Profile("BROKER1", self.version, **options), Profile("BROKER2")]
+        profiles = [
+            Profile(comp_id="BROKER1", version=self.version, **options),
+            Profile(comp_id="BROKER2"),
+        ]
         desks = partial(Application, self)
         self.acceptor = Acceptor(
             "VNXSIM", profiles, desks, self._store_for, self.wall_ns, Passwords(), self

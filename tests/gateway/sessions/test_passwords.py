@@ -124,7 +124,7 @@ def test_a_new_configured_password_ends_the_clients_own_for_good(rig):
 
 
 def test_a_lost_or_damaged_file_lets_nobody_in(tmp_path):
-    profile, file = Profile("ADDED", password=KEPT), tmp_path / "passwords.json"
+    profile, file = Profile(comp_id="ADDED", password=KEPT), tmp_path / "passwords.json"
     Passwords(tmp_path).change(profile, PASSWORD)
     assert Passwords(tmp_path).matches(profile, PASSWORD)
     file.write_text("{")
