@@ -123,7 +123,7 @@ def _read_commands(
 ) -> tuple[dict[str, Instrument], dict[str, Record]]:
     """Fills in the rules and the interventions. Returns the instruments, and their limits."""
     in_force, limits = RulesInForce(), dict[str, Record]()
-    tags = [*RulesInForce.TAGS, *Interventions.TAGS, *tags_of(events.LimitsSet)]
+    tags = [*RulesInForce.TAGS, *Interventions.TAGS]
     for item in where.from_the_start().items(data, progress, tags):
         if where.from_the_start().has_time(item.time_ns):
             in_force.take(item.entry)

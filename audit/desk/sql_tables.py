@@ -46,7 +46,7 @@ def _listings(data: Path, progress: Progress | None, where: Filter) -> Iterator[
     """The rules stand at the journal's start, so it is read from there."""
     in_force, rows = RulesInForce(), dict[str, Row]()
     unclosed, phase_ns = dict[str, events.LimitsSet](), 0
-    tags = [*RulesInForce.TAGS, *tags_of(events.DayClosed, events.LimitsSet, events.PhaseChanged)]
+    tags = [*RulesInForce.TAGS, *tags_of(events.DayClosed, events.PhaseChanged)]
     for item in where.from_the_start().items(data, progress, tags):
         in_force.take(entry := item.entry)
         if type(entry) is events.DayStarted:

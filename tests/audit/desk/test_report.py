@@ -79,6 +79,24 @@ def test_a_report_has_the_days_figures_and_acts(day, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("date", "symbol"),
+    # The first follows the configured contract, and the second one that was not configured.
+    [("2026-12-23", "41I1H1000"), ("2027-01-22", "41I1H9000")],
+)
+def test_a_contract_that_an_expiry_lists_is_audited(tmp_path, monkeypatch, date, symbol):
+    add_derivatives(monkeypatch)
+    day = Day(tmp_path)
+    day.at(f"{date}T10:00")
+    day.cross("A", "A", 2, symbol, day.exchange.securities[symbol].reference)
+    day.at("16:00")
+    sql = f"SELECT market, kind, tick FROM listings WHERE symbol = '{symbol}'"
+    assert desk("query", day.data, sql).stdout.split()[3:] == ["DERIVATIVES", "future", "0.1"]
+    rows = report(day.data, tmp_path)[1]
+    assert any(row.startswith(f"{symbol} 1,000 ") for row in rows), rows
+    assert any(row.startswith(f"10:00:00 Self-trade self_trade {symbol}") for row in rows)
+
+
 def test_an_open_day_says_so_in_vietnamese(day, tmp_path):
     page, rows = report(day.data, tmp_path, "--language", "vi")
     assert 'lang="vi"' in page and "Chưa đóng cửa" in page and "từ chính mình" in page
