@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from datetime import date, datetime, time
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -17,10 +15,10 @@ from ..journal.layout import DamageError
 from ..journal.reader import EVENT_TYPES, orders_in, tags_of
 from ..journal.scanner import Progress
 from ..journal.text import readable
-from ..rules.order import Order
+from ..rules.order import Order, whole_number
 from ..rules.refusal import Refusal
-from ..rules.scale import Scale, in_dong, outer_price
-from ..rules.times import to_ns
+from ..rules.scale import in_dong, optional_price, outer_price
+from ..rules.times import day_start_ns
 from .details import details_of, scale_of
 from .filters import Filter, FilterError
 from .trace import spellings
@@ -144,15 +142,11 @@ def _order_row(life: _Life, order: Order) -> Row:
         *(order.order_id, life.entered_ns, order.session),
         *map(readable, (life.first_name, order.cl_ord_id, order.account)),
         *(order.investor, readable(order.symbol), order.board, order.side, order.type),
-        *(_price(order.price or None, order.scale), order.quantity, order.filled, order.leaves),
-        *(in_dong(order.value, order.scale), order.status),
+        *(optional_price(order.price or None, order.scale), order.quantity, order.filled),
+        *(order.leaves, in_dong(order.value, order.scale), order.status),
         *((ending.code.value, readable(ending.text)) if refused else (ending, None)),
         life.updated_ns,
     )
-
-
-def _price(price: int | None, scale: Scale | None) -> int | Decimal | None:
-    return None if price is None else outer_price(price, scale)
 
 
 def _daily(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
@@ -166,7 +160,7 @@ def _daily(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row
 
     def days_rows() -> Iterator[Row]:
         for (_, symbol), row in closed.items():
-            if where.has_symbol(symbol) and days.has_time(_start_ns(row[0])):
+            if where.has_symbol(symbol) and days.has_time(day_start_ns(row[0])):
                 yield (*row, *settled.get(symbol, (None, None)))
         closed.clear()
         settled.clear()
@@ -179,8 +173,8 @@ def _daily(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row
             prices = (day.reference, *limits.get(day.symbol, (None, None)))
             prices += (day.open, day.high, day.low, day.close)
             closed[type(day), day.symbol] = (
-                *(day.day, day.symbol, *(_price(each, day.scale) for each in prices)),
-                *(day.volume, int(day.value), _price(day.next_reference, day.scale)),
+                *(day.day, day.symbol, *(optional_price(each, day.scale) for each in prices)),
+                *(day.volume, int(day.value), optional_price(day.next_reference, day.scale)),
             )
         elif type(day) is events.IndexClosed:
             closed[type(day), day.name] = (
@@ -192,10 +186,6 @@ def _daily(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row
         elif type(day) is events.DayStarted:
             yield from days_rows()
     yield from days_rows()
-
-
-def _start_ns(day: date) -> int:
-    return to_ns(datetime.combine(day, time()))
 
 
 def _events(data: Path, progress: Progress | None, where: Filter) -> Iterator[Row]:
@@ -256,12 +246,10 @@ def _messages(data: Path, progress: Progress | None, where: Filter) -> Iterator[
         ):
             # Both tags are in the header, and a long message need not be split for them.
             fields = first_values(message.raw[:512])
-            written = fields.get(_MSG_SEQ_NUM, "")
-            is_number = written.isascii() and written.isdigit() and len(written) <= 18
             yield (
                 *(item.record, item.wall_ns, item.time_ns, message.session),
                 *(_DIRECTIONS[type(message)], readable(fields.get(_MSG_TYPE, ""))),
-                *(int(written) if is_number else None, message.raw),
+                *(whole_number(fields.get(_MSG_SEQ_NUM, "")), message.raw),
             )
 
 

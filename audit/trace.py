@@ -16,13 +16,12 @@ from ..journal.index.lookup import records_naming
 from ..journal.reader import Item, items_of, orders_in
 from ..journal.scanner import Progress
 from ..journal.text import readable, readable_message
-from ..rules.order import Order
+from ..rules.order import Order, whole_number
 from ..rules.times import date_of
 from .narration import narrate
 
 _CL_ORD_ID, _MSG_SEQ_NUM, _MSG_TYPE, _ORDER_ID, _REF_SEQ_NUM = "11", "34", "35", "37", "45"
 _REQUESTS, _STATUS_REQUEST, _REPORTS, _REJECTS = ("D", "F", "G"), "H", ("8", "9"), ("3", "j")
-_LONGEST_ORDER_ID = 18
 
 # Gives the batches that have one of the ids or names, and of those that hold one of the bytes.
 _Read = Callable[[Collection[str | int], set[bytes]], Iterator[Item]]
@@ -54,8 +53,8 @@ def trace(
     if not wanted:
         return []
     ids = _ids_named(read, wanted)
-    if wanted.isascii() and wanted.isdigit() and len(wanted) <= _LONGEST_ORDER_ID:
-        ids.add(int(wanted))
+    if (order_id := whole_number(wanted)) is not None:
+        ids.add(order_id)
     lives = _Lives(read, ids, session)
     if lives.traces:
         return lives.tell()
@@ -133,8 +132,7 @@ class _Lives:
     def _take_message(self, item: Item, message: Received | Sent | Resent) -> None:
         fields = first_values(message.raw)
         msg_type, name = fields.get(_MSG_TYPE), fields.get(_CL_ORD_ID, "")
-        written = fields.get(_ORDER_ID, "")[: _LONGEST_ORDER_ID + 1]
-        order_id = int(written) if written.isascii() and written.isdigit() else 0
+        order_id = whole_number(fields.get(_ORDER_ID, "")) or 0
         if type(message) is Received:
             named = self._named.get((message.session, name, date_of(item.time_ns)))
             if named and msg_type in _REQUESTS:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..config.configuration import Configuration, exposure_fault
 from ..config.errors import ConfigError
-from ..config.settings import ClockSettings, Settings
+from ..config.settings import Settings
 from ..core.commands import Setup
 from ..core.exchange import Exchange
 from ..journal.recovery import Recovered
 from ..journal.snapshots import Summary
 from ..rules.instrument import Action
-from ..rules.times import date_of, format_time, parse_time
+from ..rules.times import date_of, format_time
 from .added_sessions import with_added
 from .journalled_settings import changed_keys, decode_settings, encode_settings
 
@@ -38,7 +38,7 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
     )
     exposure = exposure_fault(now) if summary.added_sessions else None
     first_day = date_of(summary.started_ns)
-    old, new = exchange.next_setup or exchange.setup, configuration.setup(first_day.year)
+    old, new = exchange.latest_setup, configuration.setup(first_day.year)
     if faults := [
         *_identity_faults(before, now, summary.time_ns),
         *_version_faults(last_versions(summary, data), now),
@@ -87,16 +87,12 @@ def _identity_faults(before: Settings, now: Settings, time_ns: int) -> Iterator[
             f"exchange.comp_id is {now.exchange.comp_id}, but the sessions' numbers and messages "
             f'belong to {before.exchange.comp_id}; set it back to "{before.exchange.comp_id}"'
         )
-    if _start(now.clock) != _start(before.clock):
+    if now.clock.start_ns(0) != before.clock.start_ns(0):
         yield (
             f"clock.start is {now.clock.start_text}, but the exchange has already started and "
             f'stands at {format_time(time_ns)}; set it back to "{before.clock.start_text}" and '
             "move the clock with `vnxsim clock`"
         )
-
-
-def _start(clock: ClockSettings) -> int | None:
-    return None if clock.start_text == "now" else parse_time(clock.start_text)
 
 
 def _version_faults(versions: dict[str, str], now: Settings) -> Iterator[str]:

@@ -284,8 +284,7 @@ class Sequencer:
 
     def _note_day_end(self) -> None:
         exchange = self.exchange
-        trading = any(market.trades_today for market in exchange.markets.values())
-        if trading and exchange.due_ns >= exchange.midnight_ns + DAY_NS:
+        if exchange.trades_today and exchange.due_ns >= exchange.midnight_ns + DAY_NS:
             self._days_ended.append(exchange.today)
             self._snapshotter.day_ended(exchange)
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from ...journal.scanner import Progress, Scanner
 from ...rules.instrument import Instrument
 from ...rules.rulebook import Rulebook
 from ...rules.scale import outer_price
-from ...rules.times import DAY_NS, date_of, to_ns
+from ...rules.times import DAY_NS, date_of, day_start_ns
 from ..filters import Filter
 from ..verify import verify
 from .alerting import Alert, find_alerts
@@ -95,7 +95,7 @@ def read_day(
             f"and does not have {wanted}"
         )
     day = Day(wanted, verified.faults, verified.end.head.hex(), verified.end.record - 1, last_ns)
-    start_ns = to_ns(datetime.combine(wanted, time()))
+    start_ns = day_start_ns(wanted)
     where = Filter(start_ns, start_ns + DAY_NS, last_record=day.records)
     with opened(data, where, progress) as database:
         for alert in find_alerts(database, kinds, language):

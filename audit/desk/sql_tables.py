@@ -1,7 +1,7 @@
 """The tables that SQL can name: those of `export`, and two that the alerts need."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date
 from pathlib import Path
 
 from ...core import events
@@ -9,8 +9,8 @@ from ...core.commands import Step
 from ...journal.reader import orders_in, tags_of
 from ...journal.scanner import Progress
 from ...journal.text import readable
-from ...rules.scale import in_dong, outer_price
-from ...rules.times import SECOND_NS, to_ns
+from ...rules.scale import in_dong, optional_price, outer_price
+from ...rules.times import SECOND_NS, day_start_ns
 from ..filters import Filter
 from ..tables import TABLES, Row, Table, columns_of
 from .rules_in_force import RulesInForce
@@ -36,7 +36,7 @@ def _order_events(data: Path, progress: Progress | None, where: Filter) -> Itera
             yield (
                 *(sequence, item.time_ns, item.kind, order.order_id, order.session),
                 *(readable(order.account), readable(order.symbol), order.side, order.type),
-                outer_price(order.price, order.scale) if order.price else None,
+                optional_price(order.price or None, order.scale),
                 *(order.quantity, order.filled, order.leaves, in_dong(order.value, order.scale)),
                 *(reason, trade_id),
             )
@@ -72,7 +72,7 @@ def _listings(data: Path, progress: Progress | None, where: Filter) -> Iterator[
 def _listing(in_force: RulesInForce, symbol: str, day: date, price: int) -> Row:
     instrument = in_force.instruments[symbol]
     rulebook = in_force.markets[instrument.market].on(day)
-    rules, start_ns = rulebook.rules_for(instrument), to_ns(datetime.combine(day, time()))
+    rules, start_ns = rulebook.rules_for(instrument), day_start_ns(day)
     # A session after the close trades at the closing price, and cannot move it.
     pricing = [phase for phase in rules.phases if phase.orders != ("PLO",)]
     continuous = [phase for phase in pricing if phase.matching == "continuous"]

@@ -17,11 +17,9 @@ from ...journal.reader import time_span
 from ...journal.text import printable, readable
 from ...rules.rulebook import Rulebook
 from ...rules.scale import outer_price
-from ...rules.times import DAY_NS, format_time, parse_time
+from ...rules.times import DAY_NS, MILLISECOND_NS, format_time, parse_time
 from ..exits import CHECK_FAILED, bad_input, fail
 from .reading import reading, say
-
-_MILLISECOND_NS = 1_000_000
 
 
 def report_verify(data: Path, head: str | None) -> None:
@@ -58,7 +56,7 @@ def report_replay(data: Path, until: str | None, rulebooks: list[str]) -> None:
     with reading(data, prints=bool(others)) as progress:
         moment_ns = None if until is None else moment_in(data, until)
         # Times are shown to the millisecond, so a moment takes in the whole of its own.
-        until_ns = None if moment_ns is None else moment_ns + _MILLISECOND_NS - 1
+        until_ns = None if moment_ns is None else moment_ns + MILLISECOND_NS - 1
         if others:
             exchange, summary = _tell_changes(WhatIf(data, others, until_ns, progress))
         else:
@@ -98,9 +96,9 @@ def moment_in(data: Path, text: str) -> int:
         moment_ns, day_before_ns = (parse_time(text, last_ns - back) for back in (0, DAY_NS))
     except ValueError as error:
         fail(f"--until: {error}")
-    if moment_ns > last_ns and day_before_ns + _MILLISECOND_NS > first_ns:
+    if moment_ns > last_ns and day_before_ns + MILLISECOND_NS > first_ns:
         moment_ns = day_before_ns
-    if moment_ns + _MILLISECOND_NS <= first_ns:
+    if moment_ns + MILLISECOND_NS <= first_ns:
         fail(
             f"--until: {format_time(moment_ns)} is before the journal begins; give a time from "
             f"{format_time(first_ns)} to {format_time(last_ns)}"

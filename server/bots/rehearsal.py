@@ -1,7 +1,7 @@
 """Bars tried on an exchange of their own before the real one starts, so none fails on its day."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -15,7 +15,7 @@ from ...core.execution import count_trade
 from ...core.revisions import REVISION
 from ...core.security import Security
 from ...rules.order_checks import check_band
-from ...rules.times import date_of, to_ns
+from ...rules.times import date_of, day_start_ns
 from .paths import ImpossibleBarError, Turn, plan_day
 
 _WRONG_UNIT = 100  # times the reference, or that part of it
@@ -77,7 +77,7 @@ class _Rehearsal:
         exchange = self._exchange
         if day < exchange.today:
             return
-        self._time_ns = max(self._time_ns, to_ns(datetime.combine(day, time())))
+        self._time_ns = max(self._time_ns, day_start_ns(day))
         self._apply(Advance())
         # A warrant's limits follow its underlying's reference.
         securities = (exchange.securities[symbol] for symbol in self._bars.days[day])
