@@ -36,17 +36,12 @@ def plan_resumption(configuration: Configuration, recovered: Recovered, data: Pa
         with_added(decode_settings(text, data), summary.added_sessions)
         for text in (summary.settings[-1], encode_settings(configuration))
     )
-    exposure = exposure_fault(now) if summary.added_sessions else None
     first_day = date_of(summary.started_ns)
     old, new = exchange.latest_setup, configuration.setup(first_day.year)
     if faults := [
         *_identity_faults(before, now, summary.time_ns),
         *_version_faults(last_versions(summary, data), now),
-        *(
-            [f"{exposure}; an added session takes its password from [[fix.sessions]]"]
-            if exposure
-            else []
-        ),
+        *_exposure_faults(summary, now),
         *_departure_faults(before, now, exchange),
         *_index_faults(new, exchange),
         *_past_faults(old, new, now, first_day, exchange.today),
@@ -104,6 +99,11 @@ def _version_faults(versions: dict[str, str], now: Settings) -> Iterator[str]:
                 f'it may ask to have resent are {was}; set it back to "{was}", and add a session '
                 "with another comp_id"
             )
+
+
+def _exposure_faults(summary: Summary, now: Settings) -> Iterator[str]:
+    if summary.added_sessions and (fault := exposure_fault(now)):
+        yield f"{fault}; an added session takes its password from [[fix.sessions]]"
 
 
 def _departure_faults(before: Settings, now: Settings, exchange: Exchange) -> Iterator[str]:
