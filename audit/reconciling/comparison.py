@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from ...config import errors
 from ...journal.entries import Note, Received, Resent, Run, Sent
 from ...journal.index.lookup import follow_logons
 from ...journal.reader import items
@@ -262,5 +263,4 @@ class Comparison:
 
 
 def some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return (", ".join(name[:80] for name in names[:_MOST_NAMED]) or "none") + more
+    return errors.some([name[:80] for name in names], _MOST_NAMED) or "none"
