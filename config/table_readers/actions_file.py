@@ -1,6 +1,6 @@
 """Reading a file of corporate actions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -84,10 +84,6 @@ def actions_from(
 ) -> tuple[Action, ...]:
     """Rows read as they would be in a file with no unit set. Raises `RowError`."""
     return _actions(GivenRows(rows, COLUMNS), instruments, Prices(None))
-
-
-def action_from(cells: Mapping[str, str]) -> Action:
-    return actions_from([(1, cells)], None)[0]
 
 
 def _actions(

@@ -13,7 +13,7 @@ from support.files import outside_data
 from vnxsim.config.errors import ConfigError
 from vnxsim.config.rulebook_readers.rulebook_files import load_rulebook
 from vnxsim.config.table_readers import actions_file, instruments_file
-from vnxsim.config.table_readers.actions_file import action_from, read_actions
+from vnxsim.config.table_readers.actions_file import actions_from, read_actions
 from vnxsim.config.table_readers.instruments_file import instrument_from, read_instruments
 from vnxsim.rules.instrument import Instrument, Issue, Warrant
 
@@ -226,8 +226,9 @@ def test_a_wrong_action_gets_the_place_the_cause_and_the_cure(saved, row, expect
 
 def test_one_row_from_elsewhere_is_checked_like_a_files():
     assert instrument_from({"symbol": "hpg", "market": "HSX", "reference": "25,000"}) == HPG[0]
+    misspelt = {"symbol": "HPG", "ex_date": "2027-01-04", "type": "split", "ratoi": "2"}
     with pytest.raises(ConfigError, match=r"did you mean ratio\?\nratio: has no value"):
-        action_from({"symbol": "HPG", "ex_date": "2027-01-04", "type": "split", "ratoi": "2"})
+        actions_from([(1, misspelt)], None)
 
 
 CELLS = st.one_of(
