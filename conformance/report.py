@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import cached_property
 
 from ..gateway.desks.dialect import SIDES
 from ..gateway.wire import tags as tag
@@ -59,8 +60,28 @@ def _whole(text: str) -> int:
     return int(digits) if digits.isascii() and digits.isdigit() else 0
 
 
+def _text_in(number: int) -> cached_property[str]:
+    return cached_property(lambda report: report.get(number))
+
+
+def _count_in(number: int) -> cached_property[int]:
+    """0 where the field is absent."""
+    return cached_property(lambda report: _whole(report.get(number)))
+
+
 class Report:
     """Any FIX message. `report["LastPx"]` and `report[31]` give a field's first value as text."""
+
+    msg_type = _text_in(tag.MSG_TYPE)
+    text = _text_in(tag.TEXT)
+    cl_ord_id = _text_in(tag.CL_ORD_ID)
+    order_id = _text_in(tag.ORDER_ID)
+    symbol = _text_in(tag.SYMBOL)
+    number = _count_in(tag.MSG_SEQ_NUM)
+    quantity = _count_in(tag.ORDER_QTY)
+    last_quantity = _count_in(tag.LAST_QTY)
+    filled = _count_in(tag.CUM_QTY)
+    leaves = _count_in(tag.LEAVES_QTY)
 
     def __init__(self, fields: Fields) -> None:
         self.fields = fields  # in order, with one character for each byte
@@ -79,14 +100,6 @@ class Report:
         """Each value of a field that a group repeats."""
         wanted = tag_of(field)
         return [readable(value) for number, value in self.fields if number == wanted]
-
-    @property
-    def msg_type(self) -> str:
-        return self.get(tag.MSG_TYPE)
-
-    @property
-    def number(self) -> int:
-        return self._whole(tag.MSG_SEQ_NUM)
 
     @property
     def outcome(self) -> str:
@@ -114,54 +127,22 @@ class Report:
         return message_names().get(self.msg_type, printable(f"35={self.msg_type}"))
 
     @property
-    def text(self) -> str:
-        return self.get(tag.TEXT)
-
-    @property
     def code(self) -> str:
         """Why it was refused or cancelled, such as PRICE_OFF_TICK; empty if there is no cause."""
         found = _CODE.match(self.text)
         return found[1] if found else ""
 
     @property
-    def cl_ord_id(self) -> str:
-        return self.get(tag.CL_ORD_ID)
-
-    @property
-    def order_id(self) -> str:
-        return self.get(tag.ORDER_ID)
-
-    @property
-    def symbol(self) -> str:
-        return self.get(tag.SYMBOL)
-
-    @property
     def side(self) -> Side | None:
         return SIDES.get(self.get(tag.SIDE))
-
-    @property
-    def quantity(self) -> int:
-        return self._whole(tag.ORDER_QTY)
 
     @property
     def price(self) -> int | Decimal:
         return price_in(self.get(tag.PRICE), as_sent=self.get(tag.EXEC_TYPE) in ("8", "A"))
 
     @property
-    def last_quantity(self) -> int:
-        return self._whole(tag.LAST_QTY)
-
-    @property
     def last_price(self) -> int | Decimal:
         return price_in(self.get(tag.LAST_PX))
-
-    @property
-    def filled(self) -> int:
-        return self._whole(tag.CUM_QTY)
-
-    @property
-    def leaves(self) -> int:
-        return self._whole(tag.LEAVES_QTY)
 
     @property
     def summary(self) -> str:
@@ -176,7 +157,3 @@ class Report:
     def __repr__(self) -> str:
         shown = (field for field in self.fields if field[0] not in (*ENVELOPE, tag.MSG_TYPE))
         return f"{self.name}: {show_fields(shown)}"
-
-    def _whole(self, number: int) -> int:
-        """0 where the field is absent."""
-        return _whole(self._first.get(number, ""))
