@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ..gateway.desks.deals.deal_requests import CONTRA_FIRM, TARGET_FIRM
+from ..gateway.desks.deals.deal_requests import CONTRA_FIRM, PROPRIETARY, TARGET_FIRM
 from ..gateway.desks.dialect import AFTER_HOURS, NO_ORDER_ID, SIDE_CODES, order_type_codes
 from ..gateway.wire import tags as tag
 from ..gateway.wire.dictionary import dictionary_for
@@ -128,7 +128,7 @@ def deal(report_id: str, report_type: str, terms: Terms, other: tuple[str, str] 
             (tag.ORDER_ID, NO_ORDER_ID),
             (tag.NO_PARTY_IDS, 1),
             (tag.PARTY_ID, other[0]),
-            (tag.PARTY_ID_SOURCE, "D"),
+            (tag.PARTY_ID_SOURCE, PROPRIETARY),
             (tag.PARTY_ROLE, CONTRA_FIRM),
             (tag.ACCOUNT, other[1]),
         )

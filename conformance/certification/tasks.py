@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...core import commands
 from ...core.events import Deal
 from ...gateway.desks import dialect
-from ...gateway.desks.deals.deal_requests import ACCEPT, CONTRA_FIRM, SUBMIT
+from ...gateway.desks.deals.deal_requests import ACCEPT, CONTRA_FIRM, PROPRIETARY, SUBMIT
 from ...gateway.wire import tags as tag
 from ...gateway.wire import versions as msg
 from ...rules.order import Order, OrderType, Side
@@ -27,7 +27,6 @@ _KINDS: dict[type, str] = {
 _HANDL_INST = 21
 _NEW_ID, _LATEST_ID, _ACCOUNT = "<new-id>", "<latest-ClOrdID>", "<your-account>"
 _NOW, _TODAY = "<now>", "<today>"
-_PROPRIETARY = "D"  # PartyIDSource(447)
 
 
 @dataclass(frozen=True)
@@ -229,7 +228,7 @@ def propose_deal(options: Options, quantity: int, other_account: str) -> Task:
             (tag.NO_SIDES, 2),
             *_deal_side("sell", (tag.ACCOUNT, _ACCOUNT)),
             *_deal_side("buy", (tag.NO_PARTY_IDS, 1), (tag.PARTY_ID, COUNTERPARTY)),
-            (tag.PARTY_ID_SOURCE, _PROPRIETARY),
+            (tag.PARTY_ID_SOURCE, PROPRIETARY),
             (tag.PARTY_ROLE, CONTRA_FIRM),
             (tag.ACCOUNT, other_account),
         ),

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from ...config.settings import SessionSettings
 from ...core import commands, events
 from ...core.commands import Command, Party, Step
-from ...gateway.desks.dialect import SIDE_CODES, order_type_codes
+from ...gateway.desks.dialect import ACCOUNT_TYPES, SIDE_CODES, order_type_codes
 from ...gateway.wire import tags as tag
 from ...gateway.wire.dictionary import dictionary_for
 from ...gateway.wire.fields import split_fields
 from ...journal.reader import kind_of, orders_in
 from ...rules.accounts import investor_of
-from ...rules.order import Investor
 from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION
 from ..requests import default_account
@@ -23,7 +22,7 @@ from .words import quote
 
 _Outcome = tuple[str, str, str]  # a session, the name of its order or deal, and what it gets
 
-_ACCOUNT_TYPES: dict[Investor, int] = {"P": 1, "C": 2, "M": 3, "F": 4}
+_ACCOUNT_CODES = {investor: code for code, investor in ACCOUNT_TYPES.items()}
 _DEAL_REFERENCES = (tag.TRADE_REPORT_REF_ID, tag.SECONDARY_TRADE_REPORT_ID)
 _REFUSALS = (events.DealRefused, events.AdvertisementRefused, events.CommandRefused)
 # A `clock` line says the first, and a scenario's exchange is of the latest revision from its start.
@@ -172,7 +171,7 @@ class StepRecorder:
         if account == (default_account(settings.comp_id, settings.member) if is_new else ""):
             text = ""
         if command.investor != investor_of(account):
-            text += f" AccountType={_ACCOUNT_TYPES[command.investor]}"
+            text += f" AccountType={_ACCOUNT_CODES[command.investor]}"
         return text + (" CashMargin=2" if command.margin else "")
 
     def _as_sent(self, happening: Happening, name: str) -> str:

@@ -41,7 +41,7 @@ _WRITTEN = {order_type: codes for codes, order_type in reversed(_ORDER_TYPES.ite
 _WRITTEN["PLO"] = ("1", "0")  # with TradingSessionID(336)=6
 _WRITTEN_IN_42: dict[OrderType, tuple[str, str]] = {"ATC": ("5", "0"), "MTL": ("1", "0")}
 # AccountType(581) as HNX numbered it, not as the standard does.
-_ACCOUNT_TYPES: dict[str, Investor] = {"1": "P", "2": "C", "3": "M", "4": "F"}
+ACCOUNT_TYPES: dict[str, Investor] = {"1": "P", "2": "C", "3": "M", "4": "F"}
 _ON_MARGIN = ("2", "3")  # CashMargin(544)
 _SECURITY_TYPES: dict[Kind, str] = {
     "stock": "CS",
@@ -132,7 +132,7 @@ def read_account(fields: Message) -> tuple[str, Investor]:
 def _account(written: str, account_type: str) -> tuple[str, Investor]:
     """The cache also lets an account's orders share one string."""
     account = normal_account(written)
-    return account, investor_of(account, _ACCOUNT_TYPES.get(account_type.lstrip("0"), "C"))
+    return account, investor_of(account, ACCOUNT_TYPES.get(account_type.lstrip("0"), "C"))
 
 
 def is_on_margin(fields: Message) -> bool:

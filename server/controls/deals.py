@@ -5,12 +5,12 @@ from typing import TypedDict
 from ...core.commands import AnswerDeal, Party, ProposeDeal, WithdrawDeal
 from ...core.events import Deal, DealProposed, DealStatus
 from ...core.exchange import Exchange
-from ...gateway.desks.deals.deal_requests import negotiates
+from ...gateway.desks.deals.deal_requests import check_counterparty
 from ...gateway.wire.message import to_wire
 from ...journal.text import readable
 from ...rules.accounts import investor_of, normal_account
 from ...rules.order import Side
-from ...rules.refusal import Code, Refusal, quoted
+from ...rules.refusal import Code, Refusal
 from ...rules.scale import outer_price
 from ..runtime import Server
 from .answers import CONSOLE_SESSION, OPERATORS_ACCOUNT, ShownPrice
@@ -61,11 +61,9 @@ def describe_deals(exchange: Exchange) -> list[DealAnswer]:
 def propose_deal(server: Server, request: Proposal) -> DealAnswer:
     """Proposes a negotiated deal to a FIX session. The side is the operator's."""
     security, name = listed(server.sequencer.exchange, request.symbol), request.counterparty
-    peer = server.acceptor.sessions.get(name)
-    if peer is None or not negotiates(peer.profile):
-        text = f"{quoted(to_wire(name))} cannot negotiate here"
-        cure = "name a trading session on FIX 4.4 or later"
-        raise ControlError(Refusal(Code.UNKNOWN_COUNTERPARTY, f"{text}; {cure}"))
+    if refusal := check_counterparty(to_wire(name), server.acceptor.sessions):
+        raise ControlError(refusal)
+    member = server.acceptor.sessions[name].profile.member
     command = ProposeDeal(
         next_name(server),
         security.symbol,
@@ -73,7 +71,7 @@ def propose_deal(server: Server, request: Proposal) -> DealAnswer:
         request.quantity,
         read_price(request.price, security.rules.scale),
         _party(CONSOLE_SESSION, request.account or OPERATORS_ACCOUNT),
-        _party(name, request.their_account or f"{peer.profile.member or '001'}C000001"),
+        _party(name, request.their_account or f"{member or '001'}C000001"),
     )
     proposed = next(each for each in submit(server, command) if isinstance(each, DealProposed))
     return _describe(proposed.deal, {})

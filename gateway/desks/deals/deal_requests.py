@@ -15,6 +15,7 @@ from .. import dialect
 # TradeReportType(856)
 SUBMIT, ALLEGED, ACCEPT, DECLINE, WITHDRAW = "0", "1", "2", "3", "6"
 CONTRA_FIRM = "17"  # PartyRole(452)
+PROPRIETARY = "D"  # PartyIDSource(447)
 TARGET_FIRM = "1"  # RoutingType(216)
 _OPERATOR = "OPERATOR"
 _NEW, _CANCEL = "0", "1"  # TradeReportTransType(487)
@@ -82,7 +83,7 @@ def advertisement(
     if any(dialect.read_code(route, tag.ROUTING_TYPE) != TARGET_FIRM for route in routes):
         defect = _UNSUPPORTED_ROUTING
     for reader in readers:
-        defect = defect or _check_counterparty(reader, peers)
+        defect = defect or check_counterparty(reader, peers)
     return Advertise(
         profile.comp_id,
         ioi[tag.IOI_ID],
@@ -109,9 +110,7 @@ def _proposal(
     if counterparty == public_name(OPERATOR_SESSION, peers):
         counterparty = OPERATOR_SESSION
     else:
-        party_defect = (
-            _check_counterparty(counterparty, peers) if counterparty else _NO_COUNTERPARTY
-        )
+        party_defect = check_counterparty(counterparty, peers) if counterparty else _NO_COUNTERPARTY
     quantity, quantity_defect = dialect.read_quantity(report.get(tag.LAST_QTY, "0"))
     price, price_defect = _price(exchange, report, tag.LAST_PX, "LastPx(31)")
     opposite = {own.get(tag.SIDE), other.get(tag.SIDE)} == dialect.SIDES.keys()
@@ -167,7 +166,7 @@ def _contra_firm(side: Message) -> str:
     return ""
 
 
-def _check_counterparty(comp_id: str, peers: Mapping[str, Peer]) -> Refusal | None:
+def check_counterparty(comp_id: str, peers: Mapping[str, Peer]) -> Refusal | None:
     peer = peers.get(comp_id)
     if peer is not None and negotiates(peer.profile):
         return None

@@ -10,11 +10,10 @@ from ...sessions.protocols import Peer
 from ...wire import tags as tag
 from ...wire.compose import Fields, Group
 from .. import dialect
-from .deal_requests import ACCEPT, CONTRA_FIRM, public_name
+from .deal_requests import ACCEPT, CONTRA_FIRM, PROPRIETARY, public_name
 
 MATCHED, UNMATCHED = "0", "1"  # MatchStatus(573)
 _EXECUTING_FIRM = "1"  # PartyRole(452)
-_PROPRIETARY = "D"  # PartyIDSource(447)
 # By a trade's status: ExecType(150), TradeReportType(856) and TradeReportTransType(487).
 _OUTCOMES = {"done": ("F", ACCEPT, None), "corrected": ("G", "5", "2"), "busted": ("H", "7", "1")}
 
@@ -47,7 +46,7 @@ def _side(deal: Deal, side: Side, role: str, peers: Mapping[str, Peer]) -> Field
     party = party_on(deal, side)
     firm = {
         tag.PARTY_ID: public_name(party.session, peers),
-        tag.PARTY_ID_SOURCE: _PROPRIETARY,
+        tag.PARTY_ID_SOURCE: PROPRIETARY,
         tag.PARTY_ROLE: role,
     }
     return {
