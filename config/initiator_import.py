@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgspec
 
-from ..rules.logon_hours import LogonHours
+from ..rules.logon_hours import WHOLE_DAY
 from .configuration import is_loopback
 from .errors import ConfigError
 from .initiator_file import Section, read_sections
@@ -75,7 +75,7 @@ def import_initiator(path: Path, now: datetime) -> Imported:
             "version": version,
             "reset_on_logon": resets,
             "reset_daily": hours is not None,
-            "logon_hours": "" if hours in (None, LogonHours()) else str(hours),
+            "logon_hours": "" if hours in (None, WHOLE_DAY) else str(hours),
         }
         sessions[sender] = msgspec.convert(values, SessionSettings)
         for note in dict.fromkeys(notes + _other_notes(section)):

@@ -4,8 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from ..rules.logon_hours import LogonHours
 from ..rules.times import DAY_S, FACE, VIETNAM, clock_face, face_second
+from ..rules.timetable import Window
 from .initiator_file import Section
 
 # QuickFIX/J takes a zone after the time.
@@ -31,7 +31,7 @@ _MORNING_S = 9 * 3600 + 15 * 60  # where a new exchange's clock starts
 
 def daily_schedule(
     section: Section, now: datetime, notes: list[str], *, keeps_numbers: bool
-) -> LogonHours | None:
+) -> Window | None:
     """The hours of a session that resets daily, and None for any other."""
     if section.flag("NonStopSession") or not (section.get("StartTime") or section.get("EndTime")):
         return None
@@ -44,7 +44,7 @@ def daily_schedule(
     start_s, end_s = (_second(section, key, now, notes) for key in ("StartTime", "EndTime"))
     if start_s is None or end_s is None:
         return None
-    hours = LogonHours(start_s, end_s or DAY_S)
+    hours = Window(start_s, end_s or DAY_S)
     theirs = f"StartTime, EndTime: {clock_face(start_s)} to {clock_face(end_s)} in Vietnam"
     crosses_midnight = hours.start_s >= hours.end_s
     if crosses_midnight:
@@ -52,8 +52,8 @@ def daily_schedule(
             notes.append(f"{theirs} runs over midnight, so a Logon is taken at any time")
             return None
         # Between the two resets the numbers would disagree, so the client is kept out.
-        hours = LogonHours(start_s, DAY_S) if start_s <= _MORNING_S else LogonHours(0, end_s)
-    if not hours.start_s <= _MORNING_S < hours.end_s:
+        hours = Window(start_s, DAY_S) if start_s <= _MORNING_S else Window(0, end_s)
+    if not hours.holds(_MORNING_S):
         notes.append(
             f"{theirs} leaves out 09:15, when trading begins, so no schedule is set; "
             "check the time zone, and set reset_daily and logon_hours yourself"

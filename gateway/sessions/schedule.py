@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from ...rules.logon_hours import LogonHours, read_logon_hours
+from ...rules.logon_hours import WHOLE_DAY, read_logon_hours
 from ...rules.times import DAY_S, NEVER, SECOND_NS, clock_face, date_of, midnight_ns
+from ...rules.timetable import Window
 from ..wire import tags as tag
 from ..wire.message import Message
 from .protocols import Venue
@@ -22,12 +23,12 @@ class Schedule:
     def __init__(self, venue: Venue, log_out: LogOut) -> None:
         self.due_ns = NEVER
         self._venue, self._log_out = venue, log_out
-        self._hours: dict[Session, LogonHours] = {}
+        self._hours: dict[Session, Window] = {}
         self._daily: list[Session] = []
         self._refused: dict[Session, int] = {}  # the number of its latest Logon, out of hours
 
     def add(self, session: Session) -> None:
-        if (hours := read_logon_hours(session.profile.logon_hours)) != LogonHours():
+        if (hours := read_logon_hours(session.profile.logon_hours)) != WHOLE_DAY:
             self._hours[session] = hours
         if session.profile.reset_daily:
             self._daily.append(session)
@@ -38,7 +39,7 @@ class Schedule:
     def closed_to(self, session: Session) -> str | None:
         """Why it may not log on now."""
         hours = self._hours.get(session)
-        if hours is None or hours.start_s <= self._second < hours.end_s:
+        if hours is None or hours.holds(self._second):
             return None
         now = clock_face(self._second)
         return f"it is {now} on the exchange's clock, outside the logon_hours {hours}"
