@@ -55,9 +55,11 @@ def check_command(exchange: Exchange, command: commands.Command) -> Refusal | No
 
 def check_start(configuration: Configuration, exchange: Exchange, today: date) -> None:
     """Raises `ConfigError`. A file's readers know neither the date nor the journal."""
+    parts = (configuration.markets, configuration.instruments, configuration.actions)
+    setup = commands.Setup(*parts, configuration.setup(today.year).holidays)
     faults = [
         f"exchange.{'actions' if isinstance(row, Action) else 'instruments'}: {fault}"
-        for row, fault in setup_faults(configuration.setup(today.year), exchange, today)
+        for row, fault in setup_faults(setup, exchange, today)
     ]
     taken = (index.name for index in configuration.indices if index.name in exchange.securities)
     faults += (f"indices: {name_fault(name)}" for name in taken)
