@@ -6,16 +6,13 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from msgspec.structs import asdict
-
 from ..config.configuration import Configuration
-from ..config.settings import SessionSettings, Settings
+from ..config.settings import Settings
 from ..core.commands import CancelAll, Configure, Revise
 from ..core.revisions import REVISION, corrections_in
 from ..gateway.desks.application import Application
 from ..gateway.sessions.acceptor import Acceptor
 from ..gateway.sessions.passwords import Passwords
-from ..gateway.sessions.protocols import Profile
 from ..journal.disk import Disk
 from ..journal.entries import BotsSwitched, Run
 from ..journal.inherited_trades import inherited_trades
@@ -36,10 +33,6 @@ from .sequencer import Sequencer
 AcceptorFactory = Callable[[Configuration, Sequencer], Acceptor]
 
 
-def profile_of(session: SessionSettings) -> Profile:
-    return Profile(**asdict(session))
-
-
 def make_acceptor(
     kind: type[Acceptor], configuration: Configuration, sequencer: Sequencer
 ) -> Acceptor:
@@ -47,8 +40,8 @@ def make_acceptor(
     comp_id, desks = configuration.settings.exchange.comp_id, partial(Application, sequencer)
     journal = sequencer.journal
     sessions = with_added(configuration.settings, journal.summary.added_sessions).fix.sessions
-    profiles, passwords = map(profile_of, sessions), Passwords(journal.data, journal.disk)
-    return kind(comp_id, profiles, desks, journal.store, sequencer.wall_ns, passwords, sequencer)
+    passwords = Passwords(journal.data, journal.disk)
+    return kind(comp_id, sessions, desks, journal.store, sequencer.wall_ns, passwords, sequencer)
 
 
 built_in_acceptor = partial(make_acceptor, Acceptor)

@@ -17,7 +17,6 @@ from ..added_sessions import as_entry, read_added, with_added
 from ..bots import attach_bots, detach_bots, rehearse
 from ..resuming import last_versions
 from ..runtime import Server
-from ..startup import profile_of
 from .control import CompId, ControlError, Request, control, find_named, like
 from .sessions import SessionAnswer, describe_session
 
@@ -86,7 +85,7 @@ def add_session(server: Server, request: Any) -> SessionAnswer:
     if fault := _admission_fault(server, wanted):
         raise ControlError(Refusal(Code.INVALID_COMMAND, fault))
     entry, acceptor = as_entry(wanted), server.acceptor
-    profile = profile_of(read_added(entry.settings))
+    profile = read_added(entry.settings)
     if wanted.password:
         try:
             acceptor.passwords.change(profile, to_wire(wanted.password))
