@@ -16,23 +16,13 @@ from .state import State, Work
 LAST = ""  # in place of a symbol, for work that needs all the rest to be done
 
 
-class Cancelling:
-    """Work that does nothing but cancel orders of one session."""
+def do(state: State, symbol: str, work: Work, canceller: str | None = None) -> None:
+    """Now, as far as the step's slice allows. It yields wherever it can be left.
 
-    def __init__(self, session: str, work: Work) -> None:
-        self.session, self._work = session, work
-
-    def __iter__(self) -> Work:
-        return self._work
-
-    def __next__(self) -> None:
-        return next(self._work)
-
-
-def do(state: State, symbol: str, work: Work) -> None:
-    """Now, as far as the step's slice allows. It yields wherever it can be left."""
+    `canceller` is a session, if the work does nothing but cancel its orders.
+    """
     if state.backlog or not _run(state, work):
-        state.backlog.setdefault(symbol, deque()).append((state.time_ns, work))
+        state.backlog.setdefault(symbol, deque()).append((state.time_ns, work, canceller))
 
 
 def at_once(work: Work) -> None:
@@ -94,7 +84,7 @@ def being_cancelled(state: State, session: str) -> list[str]:
     return [
         symbol
         for symbol, pieces in state.backlog.items()
-        if any(isinstance(work, Cancelling) and work.session == session for _, work in pieces)
+        if any(canceller == session for _, _, canceller in pieces)
     ]
 
 
@@ -106,7 +96,7 @@ def orders_in(security: Security) -> int:
 
 def _only_others_cancel(state: State, symbol: str, session: str) -> bool:
     pieces = state.backlog.get(symbol, ())
-    return all(isinstance(work, Cancelling) and work.session != session for _, work in pieces)
+    return all(canceller not in (None, session) for _, _, canceller in pieces)
 
 
 def _change_goes_ahead(
@@ -133,7 +123,7 @@ def _work_off(state: State, symbol: str) -> bool:
     """Each piece runs at the time when it fell due."""
     now_ns, pieces = state.time_ns, state.backlog[symbol]
     while pieces:
-        state.time_ns, work = pieces[0]
+        state.time_ns, work, _ = pieces[0]
         if not _run(state, work):
             break
         pieces.popleft()

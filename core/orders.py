@@ -157,7 +157,7 @@ def cancel_all(state: State, command: CancelAll) -> None:
         by_symbol.setdefault(order.symbol, []).append(order)
     state.slice = command.slice
     for name, orders in by_symbol.items():
-        backlog.do(state, name, backlog.Cancelling(session, _cancel_each(state, orders, reason)))
+        backlog.do(state, name, _cancel_each(state, orders, reason), canceller=session)
 
 
 def _cancel_each(state: State, orders: list[Order], reason: CancelReason) -> Work:

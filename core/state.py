@@ -30,7 +30,8 @@ class State:
         self.last_trade_id = 0
         self.events: list[Event] = []  # of the step under way
         self.slice = 0  # the events after which that step leaves work for later; 0 is no limit
-        self.backlog: dict[str, deque[tuple[int, Work]]] = {}  # by symbol, each with its time
+        # By symbol: each piece with its time, and the session whose mass cancel it is, if any.
+        self.backlog: dict[str, deque[tuple[int, Work, str | None]]] = {}
 
         self.setup = Setup({}, ())
         self.next_setup: Setup | None = None
