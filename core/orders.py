@@ -1,7 +1,5 @@
 """New orders, cancellations and amendments: validators first, then the book."""
 
-from typing import Literal
-
 from msgspec.structs import replace as copy
 
 from ..rules.accounts import check_account
@@ -80,7 +78,7 @@ def enter(state: State, command: NewOrder) -> None:
 
 
 def cancel(state: State, command: CancelOrder) -> None:
-    order = _find_live(state, command, "cancel")
+    order = _find_live(state, command)
     if order is None:
         return
     security = state.securities[order.symbol]
@@ -88,13 +86,13 @@ def cancel(state: State, command: CancelOrder) -> None:
         check_same_order(order, command.symbol, command.side, Code.UNKNOWN_ORDER)
         or check_cancel(order, security)
     ):
-        _refuse_change(state, command, "cancel", order, refusal)
+        _refuse_change(state, command, order, refusal)
     else:
         cancel_resting(state, security, order, "requested", _rename(state, order, command))
 
 
 def replace(state: State, command: ReplaceOrder) -> None:
-    order = _find_live(state, command, "replace")
+    order = _find_live(state, command)
     if order is None:
         return
     security = state.securities[order.symbol]
@@ -109,7 +107,7 @@ def replace(state: State, command: ReplaceOrder) -> None:
         or _check_one_side(amended, security)
         or check_order_room(amended, security, held=held)
     ):
-        _refuse_change(state, command, "replace", order, refusal)
+        _refuse_change(state, command, order, refusal)
         return
 
     requeued = amended.rank != order.rank
@@ -191,9 +189,7 @@ def _check_one_side(order: Order, security: Security) -> Refusal | None:
     return None
 
 
-def _find_live(
-    state: State, command: CancelOrder | ReplaceOrder, request: Literal["cancel", "replace"]
-) -> Order | None:
+def _find_live(state: State, command: CancelOrder | ReplaceOrder) -> Order | None:
     """The order that a request may change; with none, the request has been refused."""
     named = command.orig_cl_ord_id
     order = state.blotter.find(command.session, named, command.order_id)
@@ -204,23 +200,19 @@ def _find_live(
         or (check_live(order, named) if order else unknown_order(named or str(command.order_id)))
         or command.defect
     ):
-        _refuse_change(state, command, request, order, refusal)
+        _refuse_change(state, command, order, refusal)
         return None
     return order
 
 
 def _refuse_change(
-    state: State,
-    command: CancelOrder | ReplaceOrder,
-    request: Literal["cancel", "replace"],
-    order: Order | None,
-    refusal: Refusal,
+    state: State, command: CancelOrder | ReplaceOrder, order: Order | None, refusal: Refusal
 ) -> None:
     as_it_stands = copy(order) if order else None
     state.events.append(
         ChangeRefused(
             command.session,
-            request,
+            "cancel" if isinstance(command, CancelOrder) else "replace",
             command.cl_ord_id,
             command.orig_cl_ord_id,
             as_it_stands,
