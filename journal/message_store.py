@@ -11,7 +11,7 @@ from .session_index import SessionIndex
 
 
 class SessionStore:
-    """One session's numbers and messages, including those of the batch under way."""
+    """One session's numbers and messages. What it is given is written before anything is sent."""
 
     def __init__(
         self,

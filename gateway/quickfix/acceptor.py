@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+from ...journal.message_store import SessionStore
 from ..sessions.acceptor import Acceptor
 from ..sessions.conversation import ALREADY_LOGGED_ON, NO_NUMBER, Conversation, number_of
 from ..sessions.outbox import Outbox
 from ..sessions.passwords import Passwords
-from ..sessions.protocols import Profile, Store
+from ..sessions.protocols import Profile
 from ..sessions.real_time import RealTime
 from ..sessions.session import Session
 from ..wire import tags as tag
@@ -25,7 +26,7 @@ class QuickFixSession(Session):
         self,
         profile: Profile,
         our_comp_id: str,
-        store: Store,
+        store: SessionStore,
         time: RealTime,
         passwords: Passwords,
         engine: Engine,
@@ -163,7 +164,7 @@ class QuickFixAcceptor(Acceptor):
     conversation_type = QuickFixConversation
 
     def _make_sessions(
-        self, us: str, profiles: list[Profile], store_for: Callable[[str], Store]
+        self, us: str, profiles: list[Profile], store_for: Callable[[str], SessionStore]
     ) -> dict[str, Session]:
         engines = make_engines(us, profiles)
         return {

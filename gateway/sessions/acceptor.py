@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
+from ...journal.message_store import SessionStore
 from .connection import Connection, Host
 from .conversation import Conversation
 from .faults import Fault, FaultError
 from .injection import inject
 from .outbox import Outbox
 from .passwords import Passwords
-from .protocols import DesksFactory, Profile, Store, Venue, Wire
+from .protocols import DesksFactory, Profile, Venue, Wire
 from .real_time import RealTime
 from .schedule import Schedule
 from .session import Session
@@ -24,7 +25,7 @@ class Acceptor:
         comp_id: str,
         profiles: Iterable[Profile],
         open_desks: DesksFactory,
-        store_for: Callable[[str], Store],
+        store_for: Callable[[str], SessionStore],
         now_ns: int,
         passwords: Passwords,
         venue: Venue,
@@ -130,7 +131,7 @@ class Acceptor:
         self.schedule.add(session)
 
     def _make_sessions(
-        self, us: str, profiles: list[Profile], store_for: Callable[[str], Store]
+        self, us: str, profiles: list[Profile], store_for: Callable[[str], SessionStore]
     ) -> dict[str, Session]:
         return {
             p.comp_id: Session(p, us, store_for(p.comp_id), self.time, self.passwords)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from ...journal.message_store import SessionStore
 from ...log import log
 from ...rules.refusal import quoted
 from ..wire import tags as tag
@@ -13,7 +14,7 @@ from ..wire.parser import Parser
 from .conversation import LOGOUT_WAIT_S, Conversation
 from .logon import logon_fault, refusal_logout, without_password
 from .outbox import MOST_UNSENT_BYTES, Outbox
-from .protocols import Desks, Store, Venue
+from .protocols import Desks, Venue
 from .real_time import RealTime
 from .schedule import Schedule
 from .session import Session
@@ -29,7 +30,7 @@ class Host:
 
     comp_id: str
     sessions: Mapping[str, Session]
-    strangers: Store  # for senders that have not logged on
+    strangers: SessionStore  # for senders that have not logged on
     time: RealTime
     application: Desks
     conversation_type: type[Conversation]

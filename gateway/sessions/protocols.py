@@ -7,29 +7,12 @@ from ...config.settings import SessionSettings
 from ...core.commands import Command, Step
 from ...core.events import Event
 from ...core.exchange import Exchange
+from ...journal.message_store import SessionStore
 from ..wire.dictionary import Dictionary
 from ..wire.message import Message
 from .real_time import RealTime
 
 Profile = SessionSettings  # one client session as it is configured
-
-
-class Store(Protocol):
-    """One session's part of the journal. What it is given is written before anything is sent."""
-
-    next_in: int
-    next_out: int
-    last_news: str  # the headline of the latest News that it was sent
-
-    def received(self, raw: bytes) -> None: ...
-    def expect(self, number: int) -> None: ...
-    def sent(self, number: int, raw: bytes) -> None: ...
-    def resent(self, raw: bytes) -> None: ...
-    def note(self, kind: str, text: str) -> None: ...
-    def note_news(self, headline: str) -> None: ...
-    def reset(self) -> None: ...
-    def set_numbers(self, next_in: int, next_out: int) -> None: ...
-    def read(self, first: int, last: int) -> Iterator[list[tuple[int, bytes]]]: ...
 
 
 class Venue(Protocol):
@@ -62,7 +45,7 @@ class Peer(Protocol):
 
     profile: Profile
     dictionary: Dictionary
-    store: Store
+    store: SessionStore
     before_send: Callable[[], None] | None  # sends what was being gathered for it
 
     @property

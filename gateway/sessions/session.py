@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from ...journal.message_store import SessionStore
 from ...log import log
 from ..wire import tags as tag
 from ..wire.dictionary import dictionary_for
@@ -13,7 +14,7 @@ from ..wire.problems import Problem
 from ..wire.versions import BEGIN_STRINGS, REJECT, SEQUENCE_RESET, SESSION_TYPES
 from .outbox import Outlet
 from .passwords import Passwords
-from .protocols import Profile, Receiver, Store
+from .protocols import Profile, Receiver
 from .real_time import RealTime
 from .size_limit import SizeLimit
 
@@ -36,7 +37,12 @@ class Session:
     deliver: Receiver  # takes its application messages; set once the desks are open
 
     def __init__(
-        self, profile: Profile, our_comp_id: str, store: Store, time: RealTime, passwords: Passwords
+        self,
+        profile: Profile,
+        our_comp_id: str,
+        store: SessionStore,
+        time: RealTime,
+        passwords: Passwords,
     ) -> None:
         self.profile = profile
         self.dictionary = dictionary_for(profile.version)
