@@ -3,12 +3,12 @@
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from .exits import bad_input, fail
-from .fix_options import FixVersion, Password, Target, fix_version
+from .fix_options import Engine, FixVersion, Password, Target, fix_version
 
 commands = typer.Typer()
 
@@ -27,9 +27,7 @@ def certify(
     ] = "",
     host: Annotated[str, typer.Option(help="Beyond loopback, needs --password.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(help="0 picks a free one.")] = 9878,
-    engine: Annotated[
-        Literal["asyncio", "quickfix"], typer.Option(help="The exchange's FIX engine.")
-    ] = "asyncio",
+    engine: Annotated[Engine, typer.Option(help="The exchange's FIX engine.")] = Engine.asyncio,
     tls_certificate: Annotated[
         str, typer.Option(metavar="FILE", help="Serve FIX over TLS, with this PEM certificate.")
     ] = "",
@@ -87,7 +85,7 @@ def certify(
             password=password,
             host=host,
             port=port,
-            engine=engine,
+            engine=engine.value,
             tls_certificate=tls_certificate,
             tls_key=tls_key,
             chosen_symbol=symbol,

@@ -1,5 +1,6 @@
 """The options of the commands that log on to an exchange."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,11 @@ Tls = Annotated[bool, typer.Option("--tls", help="Connect with TLS.")]
 TlsCa = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Connect with TLS, trusting this certificate.")
 ]
+
+
+class Engine(StrEnum):
+    asyncio = "asyncio"
+    quickfix = "quickfix"
 
 
 def fix_version(written: str) -> "Version":

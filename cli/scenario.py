@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .exits import CHECK_FAILED, bad_input, fail
-from .fix_options import FixVersion, Password, Target, Tls, TlsCa, fix_version, tls_context
+from .fix_options import Engine, FixVersion, Password, Target, Tls, TlsCa, fix_version, tls_context
 
 if TYPE_CHECKING:
     from ..conformance.initiator import Login
@@ -47,8 +47,7 @@ def run(
         float, typer.Option(min=0.1, max=86_400, metavar="SECONDS", help="To wait for a message.")
     ] = 10,
     engine: Annotated[
-        Literal["asyncio", "quickfix"] | None,
-        typer.Option(help="The exchange's FIX engine; asyncio by default."),
+        Engine | None, typer.Option(help="The exchange's FIX engine; asyncio by default.")
     ] = None,
     connect: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Run at this venue, and start no exchange.")
@@ -90,7 +89,7 @@ def run(
     elif sessions or tls or tls_ca:
         fail("--session and --tls are for another venue; add --connect HOST:PORT")
     else:
-        play = partial(run_here, timeout_s=timeout, engine=engine or "asyncio")
+        play = partial(run_here, timeout_s=timeout, engine=(engine or Engine.asyncio).value)
     _write_junit(junit, [])  # a path that cannot be written is found before the run
     with bad_input(ConfigError):  # the engine is not installed
         cases = [_show(play(scenario), verbose=verbose) for scenario in scenarios]
