@@ -11,6 +11,7 @@ from ..rules.logon_hours import read_logon_hours
 from ..rules.times import parse_time
 
 FASTEST_CLOCK = 1_000_000
+SECRET_KEYS = ("password", "token")
 
 PriceUnit = Literal["dong", "thousand"]
 

@@ -11,8 +11,8 @@ import msgspec
 from msgspec import inspect, structs
 
 from .errors import shown, suggest
+from .settings import SECRET_KEYS
 
-_SECRETS = ("password", "token")
 _BARE = (inspect.BoolType, inspect.IntType, inspect.FloatType)
 _PLAIN: dict[type, str] = {
     inspect.BoolType: "true or false",
@@ -92,7 +92,7 @@ def _mismatch(value: object, wanted: Any, key: str, cause: str) -> str:
     if isinstance(value, str) and all(isinstance(o, inspect.LiteralType) for o in options):
         words = (str(w) for o in options if isinstance(o, inspect.LiteralType) for w in o.values)
         return f"{shown(value)} is not allowed; {suggest(value, words)}"
-    found = "its value" if key.endswith(_SECRETS) else _written(value)
+    found = "its value" if key.endswith(SECRET_KEYS) else _written(value)
     is_bare = all(isinstance(option, _BARE) for option in options)
     unquote = ", with no quotes" if isinstance(value, str) and is_bare else ""
     return f"{found} is not allowed; write {_describe(wanted)}{unquote}"

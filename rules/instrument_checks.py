@@ -18,7 +18,7 @@ from .prices import ex_rights_reference
 from .ticks import Ticks
 from .times import FIRST_YEAR, LAST_YEAR
 
-_SMALLEST_RATIO, _LARGEST_RATIO = Decimal("0.000001"), 1_000_000
+SMALLEST_RATIO, LARGEST_RATIO = Decimal("0.000001"), 1_000_000
 _THOUSAND, _CHEAPEST = 1000, 10
 _EX_DATE = attrgetter("ex_date")
 
@@ -42,7 +42,7 @@ def instrument_fault(instrument: Instrument) -> str | None:
 
 def action_fault(action: Action) -> str | None:
     amount = action.amount
-    if not (amount.is_finite() and (not amount or _SMALLEST_RATIO <= amount <= LARGEST_PRICE)):
+    if not (amount.is_finite() and (not amount or SMALLEST_RATIO <= amount <= LARGEST_PRICE)):
         return f"an amount is from 0 to {LARGEST_PRICE} dong, not {amount}"
     if not 0 <= action.price <= LARGEST_PRICE:
         return f"a price is from 0 to {LARGEST_PRICE} dong, not {action.price}"
@@ -145,7 +145,7 @@ def _index_fault(instrument: Instrument) -> str | None:
         return fault
     if shares is not None and not 0 < shares <= LARGEST_ROOM:
         return f"the listed shares are from 1 to {LARGEST_ROOM}, not {shares}"
-    if not (free_float.is_finite() and _SMALLEST_RATIO <= free_float <= 1):
+    if not (free_float.is_finite() and SMALLEST_RATIO <= free_float <= 1):
         return f"a free float is a part of the shares, above 0 and at most 1, not {free_float}"
     return None
 
@@ -171,6 +171,6 @@ def _year_fault(maturity: date | None) -> str | None:
 
 
 def _ratio_fault(ratio: Decimal) -> str | None:
-    if not (ratio.is_finite() and _SMALLEST_RATIO <= ratio <= _LARGEST_RATIO):
-        return f"a ratio is from {_SMALLEST_RATIO} to {_LARGEST_RATIO}, not {ratio}"
+    if not (ratio.is_finite() and SMALLEST_RATIO <= ratio <= LARGEST_RATIO):
+        return f"a ratio is from {SMALLEST_RATIO} to {LARGEST_RATIO}, not {ratio}"
     return None

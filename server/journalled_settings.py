@@ -9,11 +9,10 @@ import msgspec
 from ..config.configuration import Configuration, bars_for, demonstration, load_configuration
 from ..config.errors import ConfigError
 from ..config.rulebook_readers.rulebook_files import load_rulebook, shipped_names
-from ..config.settings import Settings
+from ..config.settings import SECRET_KEYS, Settings
 from ..journal.recovery import latest_configuration
 
 MASK = "***"
-_SECRET_KEYS = ("password", "token")
 _PATH_KEYS = (("fix", "tls_certificate"), ("fix", "tls_key"), ("bots", "prices"))
 
 
@@ -84,7 +83,7 @@ _Leaf = tuple[str, dict[str, Any], str]  # its dotted path, its table and its ke
 
 
 def _secrets(settings: dict[str, Any]) -> list[_Leaf]:
-    return [leaf for leaf in _leaves(settings) if leaf[2] in _SECRET_KEYS]
+    return [leaf for leaf in _leaves(settings) if leaf[2] in SECRET_KEYS]
 
 
 def _leaves(table: dict[str, Any], prefix: str = "") -> Iterator[_Leaf]:

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from decimal import Context, Decimal
 from typing import TypeVar
 
+from ...rules.instrument_checks import LARGEST_RATIO, SMALLEST_RATIO
 from ...rules.times import VIETNAM
 from ..errors import shown, suggest
 from .table_headers import fold
@@ -25,7 +26,6 @@ _PAIR = re.compile(r"([0-9.,]+)\s*([:/])\s*([0-9.,]+)")
 _TIME = re.compile(r"([0-9]{1,9}):([0-9]{1,2}):([0-9.]+)(?: AM| SA)?")
 _AS_TEXT = "format the cell as text and retype it"
 _MINUTES_A_DAY = 1440
-_SMALLEST_RATIO, _LARGEST_RATIO = Decimal("0.000001"), Decimal(1_000_000)
 
 _MIDNIGHT = r"(?:[ T](?:0?0:00(?::00)?|12:00(?::00)? (?:AM|SA)))?"
 _DAY_FIRST = re.compile(
@@ -128,7 +128,7 @@ def ratio_terms(cell: Cell) -> tuple[Decimal, str, Decimal]:
         raise ValueError(f"Excel has made this ratio a date; {_AS_TEXT}")
     else:
         left, sign, right = number(cell, small=True), "", Decimal(1)
-    if not all(_SMALLEST_RATIO <= term <= _LARGEST_RATIO for term in (left, right)):
+    if not all(SMALLEST_RATIO <= term <= LARGEST_RATIO for term in (left, right)):
         raise ValueError(f"{shown(cell)} is not a ratio; write one above 0, like 0.2, 4 or 4:1")
     return plainly(left), sign, plainly(right)
 

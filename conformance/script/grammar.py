@@ -9,6 +9,7 @@ import msgspec
 
 from ...config.errors import suggest
 from ...core import commands
+from ...gateway.desks.deals.deal_requests import OPERATOR
 from ...gateway.sessions.faults import Fault, FaultError
 from ...gateway.wire import tags as tag
 from ...gateway.wire.message import SOH
@@ -23,7 +24,6 @@ from ..requests import Terms, read_number, read_price
 from ..vocabulary import message_names, tag_of
 from . import steps
 from .control_steps import control_step, date_in, read_levels, reject_step
-from .party import OPERATOR
 from .steps import Expect, Request, Step, Written
 from .words import ARROW, COMMA, Line, Value, Words
 

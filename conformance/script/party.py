@@ -4,7 +4,7 @@ import re
 import time
 from dataclasses import dataclass, replace
 
-from ...gateway.desks.deals.deal_requests import ACCEPT, DECLINE, SUBMIT, WITHDRAW
+from ...gateway.desks.deals.deal_requests import ACCEPT, DECLINE, OPERATOR, SUBMIT, WITHDRAW
 from ...gateway.wire import tags as tag
 from ...gateway.wire.framing import Garbled
 from ...gateway.wire.message import timestamp
@@ -32,7 +32,6 @@ from . import steps
 from .steps import Role
 from .words import Value
 
-OPERATOR = "OPERATOR"  # as the other side of a deal
 ABSENT = Value("absent")
 _NOW = re.compile(r"now([+-][0-9]{1,9})?")
 _ANSWERS = {"accepts": ACCEPT, "declines": DECLINE, "withdraws": WITHDRAW}

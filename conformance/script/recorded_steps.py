@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ...config.settings import SessionSettings
 from ...core import commands, events
 from ...core.commands import Command, Party, Step
+from ...gateway.desks.deals.deal_requests import OPERATOR
 from ...gateway.desks.dialect import ACCOUNT_TYPES, SIDE_CODES, order_type_codes
 from ...gateway.wire import tags as tag
 from ...gateway.wire.dictionary import dictionary_for
@@ -16,7 +17,6 @@ from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION
 from ..requests import default_account
 from ..vocabulary import field_name, message_names
-from .party import OPERATOR
 from .recorded_controls import control_line, is_operators_deal, laying_of
 from .words import quote
 

@@ -7,7 +7,7 @@ from ...core.commands import CancelAll, Step
 from ...core.events import Event
 from ...log import log
 from ...rules.refusal import Code, Refusal, quoted
-from ..sessions.protocols import Peer, Venue
+from ..sessions.protocols import Peer, Receiver, Venue
 from ..sessions.real_time import RealTime
 from ..wire import tags as tag
 from ..wire.message import Message
@@ -15,7 +15,7 @@ from ..wire.versions import BUSINESS_REJECT, DONT_KNOW_TRADE
 from .deals.advertisement_desk import AdvertisementDesk
 from .deals.deal_desk import DealDesk
 from .deals.trade_list_desk import TradeListDesk
-from .dispatch import BusinessReason, Desk, Dispatch, Handler, business_reject
+from .dispatch import BusinessReason, Desk, Dispatch, business_reject
 from .instructions import check_instructions
 from .isins import fill_in_symbols
 from .market.market_data_desk import MarketDataDesk
@@ -49,7 +49,7 @@ class Application:
             SessionStatusDesk(venue, dispatch),
             NewsDesk(venue, dispatch),
         ]
-        self._trading_requests: dict[str, Handler] = {}
+        self._trading_requests: dict[str, Receiver] = {}
         self._queries: dict[str, Desk] = {}
         self._listeners: dict[type, list[Callable[[Any], None]]] = {}
         for desk in self._desks:
@@ -58,7 +58,7 @@ class Application:
             for kind, listener in desk.events.items():
                 self._listeners.setdefault(kind, []).append(listener)
 
-    def receiver(self, peer: Peer, time: RealTime) -> Handler:
+    def receiver(self, peer: Peer, time: RealTime) -> Receiver:
         """`receive`, within the session's rate limit."""
         return throttled(self.receive, peer.profile, time)
 

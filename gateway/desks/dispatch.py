@@ -7,14 +7,13 @@ from typing import Any
 from ...core.commands import Command, Step
 from ...core.events import Event
 from ...rules.refusal import Refusal
-from ..sessions.protocols import Peer, Venue
+from ..sessions.protocols import Peer, Receiver, Venue
 from ..wire import tags as tag
 from ..wire.compose import Fields, compose
 from ..wire.encoded_text import declared
 from ..wire.message import Message, encode, timestamp
 from ..wire.versions import BUSINESS_REJECT
 
-Handler = Callable[[Peer, Message], None]
 _NO_REQUEST = Message()
 # By MsgType, the id that BusinessRejectRefID(379) repeats. For any other it is ClOrdID.
 _REQUEST_IDS = {
@@ -49,8 +48,8 @@ class BusinessReason(IntEnum):
 class Desk:
     """One family of application messages."""
 
-    trading_requests: Mapping[str, Handler] = {}  # by MsgType; closed to drop-copy sessions
-    queries: Mapping[str, Handler] = {}  # by MsgType
+    trading_requests: Mapping[str, Receiver] = {}  # by MsgType; closed to drop-copy sessions
+    queries: Mapping[str, Receiver] = {}  # by MsgType
     events: Mapping[type, Callable[[Any], None]] = {}
 
     def refuse(self, peer: Peer, query: Message, refusal: Refusal) -> None:

@@ -3,17 +3,17 @@
 from collections import deque
 
 from ...rules.refusal import Code, Refusal
-from ..sessions.protocols import Peer, Profile
+from ..sessions.protocols import Peer, Profile, Receiver
 from ..sessions.real_time import RealTime
 from ..wire import tags as tag
 from ..wire.message import Message
 from ..wire.versions import BUSINESS_REJECT
-from .dispatch import Handler, business_reject
+from .dispatch import business_reject
 
 _THROTTLE_LIMIT_EXCEEDED = 8  # BusinessRejectReason(380)
 
 
-def throttled(deliver: Handler, profile: Profile, time: RealTime) -> Handler:
+def throttled(deliver: Receiver, profile: Profile, time: RealTime) -> Receiver:
     """`deliver` itself, where the session has no limit."""
     limit = profile.rate_limit
     if not limit:

@@ -17,7 +17,7 @@ SUBMIT, ALLEGED, ACCEPT, DECLINE, WITHDRAW = "0", "1", "2", "3", "6"
 CONTRA_FIRM = "17"  # PartyRole(452)
 PROPRIETARY = "D"  # PartyIDSource(447)
 TARGET_FIRM = "1"  # RoutingType(216)
-_OPERATOR = "OPERATOR"
+OPERATOR = "OPERATOR"  # as the other side of a deal
 _NEW, _CANCEL = "0", "1"  # TradeReportTransType(487)
 IOI_ACTIONS: dict[str, Literal["new", "replace", "cancel"]] = {
     "N": "new",
@@ -46,7 +46,7 @@ def negotiates(profile: Profile) -> bool:
 
 
 def public_name(session: str, peers: Mapping[str, Peer]) -> str:
-    return _OPERATOR if session == OPERATOR_SESSION and _OPERATOR not in peers else session
+    return OPERATOR if session == OPERATOR_SESSION and OPERATOR not in peers else session
 
 
 def deal_command(
