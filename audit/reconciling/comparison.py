@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from .ledger import AWAY, CUT, QUOTED, Entry, Ledger, Stored
 from .log_file import LogError, LogFile
 from .messages import Kind
 from .pairing import Copy, pair
-from .spans import Edge, Side, Span
+from .spans import Beyond, Edge, Side, Span
 
 MOST_ROUTES = 10_000
 _MOST_NAMED = 5  # of things that are only mentioned
@@ -30,29 +29,13 @@ class Finding(NamedTuple):
     text: str
 
 
-@dataclass
-class Beyond:
-    """What the journal has of a session on one side of the log's span."""
-
-    messages: int = 0
-    fills: int = 0
-    nearest_fills: list[str] = field(default_factory=list[str])
-
-
-@dataclass
-class Coverage:
-    span: Span
-    times_ns: tuple[int, int] | None = None
-    beyond: dict[Side, Beyond] = field(default_factory=dict[Side, Beyond])
-
-
 class Comparison:
     """The journal is read last, so beside a running exchange it has all that the log was sent."""
 
     def __init__(self, log: Path, session: str | None = None) -> None:
         self.log, self._only = LogFile(log), session
         self.ledger = Ledger()
-        self.sessions: dict[str, Coverage] = {}
+        self.sessions: dict[str, Span] = {}
         self.cut_messages, self.first_cut_line = 0, 0
         # By route: how many of each kind the log has, were it the exchange that sent them.
         self._held = defaultdict[int, Counter[Kind]](Counter)
@@ -121,7 +104,7 @@ class Comparison:
         }
         if self._held.keys().isdisjoint(routes):
             return
-        span = self.sessions.setdefault(session, Coverage(Span(session))).span
+        span = self.sessions.setdefault(session, Span(session))
         for route, from_client in routes.items():
             self._routes[route] = span, from_client
             for kind, count in self._held.get(route, Counter()).items():
@@ -143,7 +126,7 @@ class Comparison:
                 self._compare_group(group)
             if progress is not None:
                 progress(done := done + sum(each.size for each in group))
-        spans = [each.span for each in self.sessions.values()]
+        spans = self.sessions.values()
         if not any(span.ends for span in spans) and next(self.findings(), None) is None:
             raise LogError(
                 f"{self.log.path}: it has no order or report, and none of its messages is in this "
@@ -225,18 +208,16 @@ class Comparison:
             elif edge := edges.get((span.session, side, stored.sitting)):
                 edge.take(row, kind, messages.heading(stored.body))
         for (session, side, _), edge in edges.items():
-            for row in edge.lost_fills(
-                fills_only="report" not in self.sessions[session].span.kinds
-            ):
+            for row in edge.lost_fills(fills_only="report" not in self.sessions[session].kinds):
                 self._find(row, "missing", f"it came just {side} the log's span")
         self._count_beyond()
 
     def _edges(self) -> dict[tuple[str, Side, int], Edge]:
         edges: dict[tuple[str, Side, int], Edge] = {}
-        for session, coverage in self.sessions.items():
-            if ends := coverage.span.ends:
+        for session, span in self.sessions.items():
+            if ends := span.ends:
                 first, last = (self.ledger[row] for row in ends)
-                coverage.times_ns = first.time_ns, last.time_ns
+                span.times_ns = first.time_ns, last.time_ns
                 if not self.log.starts_cut:
                     edges[session, "before", first.sitting] = Edge()
                 if not self.log.ends_cut:
@@ -246,7 +227,7 @@ class Comparison:
     def _count_beyond(self) -> None:
         for row, is_first, stored, kind, span, side in self._unlogged():
             if is_first and not self.ledger.is_found(row):
-                beyond = self.sessions[span.session].beyond.setdefault(side, Beyond())
+                beyond = span.beyond.setdefault(side, Beyond())
                 beyond.messages += 1
                 if kind == "fill":
                     beyond.fills += 1

@@ -10,11 +10,22 @@ Side = Literal["before", "within", "after"]
 
 
 @dataclass
+class Beyond:
+    """What the journal has of a session on one side of the log's span."""
+
+    messages: int = 0
+    fills: int = 0
+    nearest_fills: list[str] = field(default_factory=list[str])
+
+
+@dataclass
 class Span:
     session: str
     held: Counter[Kind] = field(default_factory=Counter[Kind])  # by the log
     has_clients_side: bool = False
     has_exchanges_session_messages: bool = False
+    times_ns: tuple[int, int] | None = None  # of its ends
+    beyond: dict[Side, Beyond] = field(default_factory=dict[Side, Beyond])
     # The first and last places that the log has, by whether the client sent them.
     _first: dict[bool, int] = field(default_factory=dict[bool, int])
     _last: dict[bool, int] = field(default_factory=dict[bool, int])
