@@ -29,7 +29,6 @@ _Read = Callable[[Collection[str | int], set[bytes]], Iterator[Item]]
 
 class Happening(Struct):
     record: int
-    wall_ns: int
     time_ns: int
     kind: str  # received, sent, resent, or an event's tag
     session: str
@@ -169,11 +168,11 @@ def _stray_requests(read: _Read, wanted: str, session: str | None) -> Iterator[H
 
 def event_happening(item: Item, session: str, order_id: int, busted: int = 0) -> Happening:
     text = readable(narrate(item.entry, order_id, busted))
-    return Happening(item.record, item.wall_ns, item.time_ns, item.kind, session, text)
+    return Happening(item.record, item.time_ns, item.kind, session, text)
 
 
 def message_happening(item: Item) -> Happening:
     entry = item.entry
     assert isinstance(entry, Received | Sent | Resent)
     text = readable_message(entry.raw)
-    return Happening(item.record, item.wall_ns, item.time_ns, item.kind, entry.session, text)
+    return Happening(item.record, item.time_ns, item.kind, entry.session, text)
