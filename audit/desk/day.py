@@ -14,7 +14,7 @@ from ...journal.reader import tags_of, time_span
 from ...journal.scanner import Progress, Scanner
 from ...rules.instrument import Instrument
 from ...rules.rulebook import Rulebook
-from ...rules.scale import outer_price
+from ...rules.scale import optional_price
 from ...rules.times import DAY_NS, date_of, day_start_ns
 from ..filters import Filter
 from ..verify import verify
@@ -130,8 +130,10 @@ def _read_commands(
         if where.has_time(item.time_ns):
             day.interventions.take(item)
         if type(event := item.entry) is events.LimitsSet and event.day == day.date:
-            prices = {name: getattr(event, name) for name in ("reference", "ceiling", "floor")}
-            limits[event.symbol] = {k: p and outer_price(p, event.scale) for k, p in prices.items()}
+            limits[event.symbol] = {
+                name: optional_price(getattr(event, name), event.scale)
+                for name in ("reference", "ceiling", "floor")
+            }
     day.markets = in_force.markets
     return in_force.instruments, limits
 
