@@ -1,6 +1,6 @@
 // The controls of a running exchange's clock.
 
-import { button, h, options, put, write } from "./dom.js";
+import { button, h, options, put, whenChanged, write } from "./dom.js";
 import { whole } from "./format.js";
 import { command, known, withdrawComplaint } from "./link.js";
 import { t } from "./words.js";
@@ -20,7 +20,6 @@ export function timeForm(go) {
 }
 
 export function clockControls() {
-  let shownSpeed;
   const setSpeed = (speed) => command("clock", { speed });
   const speed = h("select", {
     "aria-label": t("speed"),
@@ -47,15 +46,13 @@ export function clockControls() {
     ),
   );
 
-  function update() {
-    if (shownSpeed === known.status.speed) return;
-    shownSpeed = known.status.speed;
+  const showSpeed = whenChanged((shownSpeed) => {
     const chosen = shownSpeed || Number(speed.value) || 1;
     const speeds = [...new Set([...SPEEDS, chosen])].sort((a, b) => a - b);
     put(speed, options(speeds.map((each) => [each, `${whole(each)}×`]))).value = chosen;
     write(run, t(shownSpeed ? "pause" : "run"));
     run.className = shownSpeed ? "running" : "paused";
-  }
+  });
 
-  return { node, update };
+  return { node, update: () => showSpeed(known.status.speed) };
 }

@@ -31,6 +31,17 @@ export function write(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Calls `draw` with the first value, and then with each that differs from the one before. */
+export function whenChanged(draw) {
+  let drawn;
+  return (value) => {
+    const latest = JSON.stringify(value);
+    if (latest === drawn) return;
+    drawn = latest;
+    draw(value);
+  };
+}
+
 /** Notes the focus. If it has gone with its node when the result is called, its list or view gets it. */
 export function keepFocus() {
   const holder = document.activeElement;

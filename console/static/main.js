@@ -3,7 +3,7 @@
 import { alertsView } from "./alerts.js";
 import { boardView } from "./board.js";
 import { clockControls } from "./clock.js";
-import { h, keepFocus, put } from "./dom.js";
+import { h, keepFocus, put, whenChanged } from "./dom.js";
 import { pageHeader } from "./header.js";
 import { instrumentView } from "./instrument.js";
 import { known, start } from "./link.js";
@@ -27,7 +27,7 @@ const notice = notices();
 const day = timeline();
 const strip = h("div.strip");
 const main = h("main", { tabindex: -1 });
-let view, controls, shown;
+let view, controls;
 
 function route() {
   const [name, written = "", more] = location.hash.slice(2).split("/");
@@ -50,16 +50,16 @@ function openView() {
   view.update({ ...known, quotes: [] });
 }
 
+// After a lost connection, another exchange or another journal may be at this address.
+const showExchange = whenChanged(() => {
+  controls = known.status.journal ? journalSlider() : clockControls();
+  put(strip, day.node, unfoldButton(), controls.node);
+  openView();
+});
+
 function onFrame(frame) {
-  // After a lost connection, another exchange or another journal may be at this address.
   const { journal, sessions } = known.status;
-  const identity = JSON.stringify(journal ?? sessions.map((session) => session.comp_id));
-  if (identity !== shown) {
-    shown = identity;
-    controls = journal ? journalSlider() : clockControls();
-    put(strip, day.node, unfoldButton(), controls.node);
-    openView();
-  }
+  showExchange(journal ?? sessions.map((session) => session.comp_id));
   for (const part of [header, notice, day, controls, view]) part.update(frame);
 }
 

@@ -1,6 +1,6 @@
 // The order ticket, for playing the counterparty.
 
-import { field, h, options, panel, put, write } from "./dom.js";
+import { field, h, options, panel, put, whenChanged, write } from "./dom.js";
 import { failure } from "./failure.js";
 import { isInPoints, readPrice, readWhole, tickAt, tidy, whole } from "./format.js";
 import { api, known, listed } from "./link.js";
@@ -94,24 +94,23 @@ export function orderTicket(symbol, orders) {
     else request("orders", order);
   }
 
-  let types, when;
+  const showPhase = whenChanged(forgetOutcome);
+  const showTypes = whenChanged((offered) => {
+    const kept = offered.includes(type.value) ? type.value : offered[0];
+    put(type, options(offered.map((each) => [each, each]))).value = kept;
+  });
 
   return {
     node: panel("ticket", [t("ticket"), t(`in_${unit}`)], form, orders),
     show(quote) {
-      const now = `${quote.phase} ${known.status.time.slice(0, 10)}`;
-      if (when !== now) forgetOutcome();
-      when = now;
-      if (!types) {
+      showPhase([quote.phase, known.status.time.slice(0, 10)]);
+      const isFirst = !type.options.length;
+      if (isFirst) {
         price.value = quote.asks[0]?.[0] ?? quote.last ?? quote.reference;
         quantity.value = quote.lot;
       }
       // With the book closed LO is still offered: the refusal is what a tester came to see.
-      const offered = quote.order_types.length ? quote.order_types : ["LO"];
-      if (types === offered.join()) return refresh();
-      types = offered.join();
-      const kept = offered.includes(type.value) ? type.value : offered[0];
-      put(type, options(offered.map((each) => [each, each]))).value = kept;
+      showTypes(quote.order_types.length ? quote.order_types : ["LO"]);
       refresh();
     },
     showOrders(list) {

@@ -1,6 +1,6 @@
 // Each market's day: its phases on one time scale, where the clock stands, and its totals.
 
-import { button, h, put, write } from "./dom.js";
+import { button, h, put, whenChanged, write } from "./dom.js";
 import { amount, clockFace, price, seconds } from "./format.js";
 import { known } from "./link.js";
 import { marketName, named, t } from "./words.js";
@@ -35,7 +35,7 @@ export function unfoldButton() {
 
 export function timeline() {
   const node = h("section.timeline", { "aria-label": t("timeline") });
-  let drawn, opens, closes, totals;
+  let opens, closes, totals;
 
   const share = (second) => Math.min(Math.max((second - opens) / (closes - opens), 0), 1) * 100;
 
@@ -59,7 +59,7 @@ export function timeline() {
 
   const head = (key) => h(`span.${key}`, null, t(key));
 
-  function draw(markets) {
+  const draw = whenChanged((markets) => {
     const starts = markets.flatMap(([, market]) => market.timetable.map((s) => seconds(s.start)));
     [opens, closes] = [Math.min(...starts), Math.max(...starts)];
     totals = new Map();
@@ -77,13 +77,11 @@ export function timeline() {
       );
     });
     put(node, scale(), rows);
-  }
+  });
 
   function update() {
     const { markets, time } = known.status;
-    const latest = JSON.stringify(markets);
-    if (latest !== drawn) draw(Object.entries(markets));
-    drawn = latest;
+    draw(Object.entries(markets));
     node.style.setProperty("--now", `${share(seconds(time.slice(11)))}%`);
     for (const [name, cells] of totals) {
       const { up, flat, down, volume, value } = known.totals[name];

@@ -1,6 +1,6 @@
 // The whole exchange: each market's rules and halt, the bots, reset, deals and corporate actions.
 
-import { h, panel, put, write } from "../dom.js";
+import { h, panel, put, whenChanged, write } from "../dom.js";
 import { dayOf } from "../format.js";
 import { known, watch } from "../link.js";
 import { phaseLabel } from "../timeline.js";
@@ -15,7 +15,7 @@ function assumption(key) {
   return h("span.tag.corrected", { title: key }, words.join(": "));
 }
 
-function rulesInForce({ rulebook, rules: { since, changes, assumed } }) {
+function rulesInForce([rulebook, { since, changes, assumed }]) {
   const fact = (label, text, title) => [h("dt", { title }, t(label)), h("dd", null, text)];
   const marked = assumed.length ? assumed.map(assumption) : t("nothing_assumed");
   const changed = h("p", { lang: "en" }, changes);
@@ -38,13 +38,11 @@ function marketCard(market) {
   const [phase, rules] = [h("span"), h("div.rules")];
   const node = panel("card", marketName(market), rules);
   node.firstChild.append(phase, halt?.node ?? "");
-  let drawn;
+  const showRules = whenChanged((inForce) => put(rules, rulesInForce(inForce)));
   function update() {
     put(phase, phaseLabel(now().phase));
     halt?.show();
-    const latest = JSON.stringify([now().rulebook, now().rules]);
-    if (latest !== drawn) put(rules, rulesInForce(now()));
-    drawn = latest;
+    showRules([now().rulebook, now().rules]);
   }
   return { node, update };
 }
