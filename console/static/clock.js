@@ -49,7 +49,7 @@ export function clockControls() {
   const showSpeed = whenChanged((shownSpeed) => {
     const chosen = shownSpeed || Number(speed.value) || 1;
     const speeds = [...new Set([...SPEEDS, chosen])].sort((a, b) => a - b);
-    put(speed, options(speeds.map((each) => [each, `${whole(each)}×`]))).value = chosen;
+    put(speed, options(speeds, (each) => `${whole(each)}×`)).value = chosen;
     write(run, t(shownSpeed ? "pause" : "run"));
     run.className = shownSpeed ? "running" : "paused";
   });

@@ -79,7 +79,8 @@ export const button = (label, onclick, attributes) =>
 
 export const field = (label, control) => h("label.field", null, h("span", null, label), control);
 
-export const options = (pairs) => pairs.map(([value, label]) => h("option", { value }, label));
+export const options = (values, labelOf = String) =>
+  values.map((value) => h("option", { value }, labelOf(value)));
 
 /** `heads` are labels; one that starts with ">" is a column of numbers. */
 export function table(heads, body) {

@@ -101,28 +101,18 @@ function headings() {
 }
 
 function filterForm(onChange, { problems }) {
-  const choice = (name, all, pairs) =>
-    h("select", { name, "aria-label": t(name) }, options([["", t(all)], ...pairs]));
+  const choice = (name, all, values, labelOf) => {
+    const any = h("option", { value: "" }, t(all));
+    return h("select", { name, "aria-label": t(name) }, any, options(values, labelOf));
+  };
   const check = (name, checked) =>
     h("label", null, h("input", { type: "checkbox", name, checked }), t(`show_${name}`));
   return h(
     "form.filters",
     { oninput: onChange, onsubmit: (event) => event.preventDefault() },
-    choice(
-      "session",
-      "all_sessions",
-      known.status.sessions.map(({ comp_id }) => [comp_id, comp_id]),
-    ),
-    choice(
-      "direction",
-      "all_directions",
-      Object.keys(ARROWS).map((way) => [way, t(`way.${way}`)]),
-    ),
-    choice(
-      "type",
-      "all_types",
-      Object.entries(TYPES).map(([type, name]) => [type, `${name} (${type})`]),
-    ),
+    choice("session", "all_sessions", known.status.sessions.map(({ comp_id }) => comp_id)),
+    choice("direction", "all_directions", Object.keys(ARROWS), (way) => t(`way.${way}`)),
+    choice("type", "all_types", Object.keys(TYPES), (type) => `${TYPES[type]} (${type})`),
     h("input", {
       type: "search",
       name: "text",

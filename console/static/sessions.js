@@ -48,7 +48,7 @@ function paintSession(row, { logged_on, address, next_in, next_out }) {
 }
 
 function faultPanel({ sessions }) {
-  const names = options(sessions.map(({ comp_id }) => [comp_id, comp_id]));
+  const names = options(sessions.map(({ comp_id }) => comp_id));
   const session = h("select", { onchange: () => (put(outcome), update()) }, names);
   session.value = (sessions.find((each) => each.logged_on) ?? sessions[0])?.comp_id;
   const seconds = h("input", { type: "number", min: 0.1, step: "any", value: 5 });

@@ -97,7 +97,7 @@ export function orderTicket(symbol, orders) {
   const showPhase = whenChanged(forgetOutcome);
   const showTypes = whenChanged((offered) => {
     const kept = offered.includes(type.value) ? type.value : offered[0];
-    put(type, options(offered.map((each) => [each, each]))).value = kept;
+    put(type, options(offered)).value = kept;
   });
 
   return {

@@ -7,9 +7,7 @@ import { inUnits, named, t } from "../words.js";
 import REFUSALS from "../words/refusals.vi.js";
 
 const box = (attributes) => () => h("input", { autocomplete: "off", ...attributes });
-const choice = (values, label = String) => ({
-  make: () => h("select", null, options(values().map((value) => [value, label(value)]))),
-});
+const choice = (values, label) => ({ make: () => h("select", null, options(values(), label)) });
 const unitOf = (quote) => (isInPoints(quote) ? "points" : "dong");
 const withUnit = (label, quote) => t(`unit_${unitOf(quote)}`, label);
 
