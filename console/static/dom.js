@@ -1,5 +1,7 @@
 // Every node is made here, and text only ever becomes a text node: nothing is parsed as HTML.
 
+import { t } from "./words.js";
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -77,21 +79,24 @@ export function keyedList(parent, keyOf, make) {
 export const button = (label, onclick, attributes) =>
   h("button", { type: "button", onclick, ...attributes }, label);
 
+export const closeButton = (onclick, attributes) =>
+  button("×", onclick, { "aria-label": t("close"), ...attributes });
+
 export const field = (label, control) => h("label.field", null, h("span", null, label), control);
 
 export const options = (values, labelOf = String) =>
   values.map((value) => h("option", { value }, labelOf(value)));
 
-/** `heads` are labels; one that starts with ">" is a column of numbers. */
+/** `heads` are keys of words. One that starts with ">" is a column of numbers; "" has no heading. */
 export function table(heads, body) {
-  const head = (label) =>
-    h(label[0] === ">" ? "th.number" : "th", { scope: "col" }, label.replace(/^>/, ""));
+  const head = (key) =>
+    h(key[0] === ">" ? "th.number" : "th", { scope: "col" }, key ? t(key.replace(/^>/, "")) : " ");
   return h("table", null, h("thead", null, h("tr", null, heads.map(head))), body);
 }
 
 /** A modal dialog, which Esc or its × removes. */
-export function showDialog(name, title, closeLabel, ...children) {
-  const close = button("×", () => dialog.close(), { "aria-label": closeLabel });
+export function showDialog(name, title, ...children) {
+  const close = closeButton(() => dialog.close());
   const refocus = keepFocus();
   const attributes = { "aria-label": title, onclose: () => (dialog.remove(), refocus()) };
   const dialog = h(`dialog.${name}`, attributes, h("h2", null, title, close), children);

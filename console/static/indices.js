@@ -46,7 +46,7 @@ export function indexStrip() {
   function open(name) {
     const chart = intradayChart(t("in_points"));
     opened = { name, chart };
-    showDialog("index-chart", name, t("close"), chart.node).addEventListener("close", () => {
+    showDialog("index-chart", name, chart.node).addEventListener("close", () => {
       chart.close();
       opened = null;
     });

@@ -44,7 +44,7 @@ function story({ order, cl_ord_ids, happenings }, onUse) {
 /** `id` is a number for an OrderID, or text for a ClOrdID of `session`. */
 export async function showLife(id, session) {
   const body = h("div.scroll", { tabindex: 0 }, h("p.empty", null, t("loading")));
-  const dialog = showDialog("life", t("life"), t("close"), body);
+  const dialog = showDialog("life", t("life"), body);
   // The exchange takes either kind of id, and one order's ClOrdID can be another's OrderID.
   const isIt = ({ order, cl_ord_ids }) =>
     typeof id === "number"

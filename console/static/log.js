@@ -1,6 +1,6 @@
 // The message log, newest first, with its filters and one message's fields.
 
-import { button, h, keyedList, options, panel, put, table, write } from "./dom.js";
+import { button, closeButton, h, keyedList, options, panel, put, table, write } from "./dom.js";
 import { datedTime } from "./format.js";
 import { showLife } from "./life.js";
 import { complain, keepLines, known, read, watch } from "./link.js";
@@ -80,8 +80,7 @@ function details(line) {
   return [
     h("h3", null, nameOf(line), h("small", null, t("real_time", datedTime(line.wall_time)))),
     line.text && h(line.problem ? "p.outcome.refusal" : "p", null, explained(line.text)),
-    line.fields &&
-      table([`>${t("tag")}`, t("field"), t("field_value")], h("tbody", null, line.fields.map(row))),
+    line.fields && table([">tag", "field", "field_value"], h("tbody", null, line.fields.map(row))),
     line.raw && h("code", null, line.raw),
   ];
 }
@@ -161,14 +160,8 @@ export function messageLog(preset) {
     const choose = () => {
       list.querySelector("[aria-current]")?.removeAttribute("aria-current");
       item.ariaCurrent = "true";
-      put(
-        detail,
-        button("×", () => detail.classList.remove("open"), {
-          class: "narrow",
-          "aria-label": t("close"),
-        }),
-        details(line),
-      );
+      const close = closeButton(() => detail.classList.remove("open"), { class: "narrow" });
+      put(detail, close, details(line));
       detail.classList.add("open");
     };
     const parts = [

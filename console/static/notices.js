@@ -1,6 +1,6 @@
 // What must be seen from any view: a lost connection, the need for a token, and a new refusal.
 
-import { button, field, h, put } from "./dom.js";
+import { closeButton, field, h, put } from "./dom.js";
 import { failure } from "./failure.js";
 import { known, useToken } from "./link.js";
 import { t } from "./words.js";
@@ -38,7 +38,7 @@ export function notices() {
     toast.className = "toast";
     shown = { when: known.status && circumstances(), isMended };
     timer = setTimeout(hide, SHOWN_MS);
-    put(toast, h("p", null, content), button("×", hide, { "aria-label": t("close") }));
+    put(toast, h("p", null, content), closeButton(hide));
   }
 
   function showError(error) {

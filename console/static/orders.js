@@ -35,8 +35,8 @@ export function orderList(symbol, ids, onBots, cancelOwn) {
 
   const [rows, none] = [h("tbody"), h("p.empty", null, t("no_orders"))];
   const showRows = keyedList(rows, (order) => JSON.stringify(order), orderRow);
-  const priceHead = t(isInPoints(listed(symbol)) ? "price_in_points" : "price_in_dong");
-  const heads = [t("order"), t("side"), `>${priceHead}`, `>${t("filled")}`, `>${t("status")}`];
+  const priceHead = isInPoints(listed(symbol)) ? ">price_in_points" : ">price_in_dong";
+  const heads = ["order", "side", priceHead, ">filled", ">status"];
   const bots = h("input", { type: "checkbox", onchange: () => onBots(bots.checked) });
   const title = ids.length
     ? t("named_orders")

@@ -91,8 +91,7 @@ function faultPanel({ sessions }) {
 export function sessionsView(argument) {
   const rows = h("tbody");
   const showRows = keyedList(rows, (session) => session.comp_id, sessionRow);
-  const numbers = [`>${t("next_in")}`, `>${t("next_out")}`];
-  const heads = [t("session"), t("status"), ...numbers, t("version"), t("role"), t("address"), " "];
+  const heads = ["session", "status", ">next_in", ">next_out", "version", "role", "address", ""];
   const list = panel("list", t("sessions"), h("div.scroll", { tabindex: 0 }, table(heads, rows)));
   list.firstChild.append(controlButton("add_session", () => ({})) ?? "");
   const log = messageLog({ problems: argument === "problems" });

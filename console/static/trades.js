@@ -32,8 +32,7 @@ export function tradeList(unit) {
   const [rows, none] = [h("tbody"), h("p.empty")];
   const keyOf = (each) => `${each.trade_id} ${each.status} ${each.price} ${known.instrument.reference}`;
   const showRows = keyedList(rows, keyOf, tradeRow);
-  const numbers = ["price", "change", "volume"].map((key) => `>${t(key)}`);
-  const heads = [t("time"), ...numbers, t("taker"), " "];
+  const heads = ["time", ">price", ">change", ">volume", "taker", ""];
   const list = h("div.scroll", { tabindex: 0 }, table(heads, rows), none);
 
   function show(tape) {

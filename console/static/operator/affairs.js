@@ -14,7 +14,7 @@ const link = (symbol, text) => h("a", { href: instrumentLink(symbol) }, text);
 function affairList(name, heads, makeRow, symbol) {
   const [rows, none] = [h("tbody"), h("p.empty", null, t(`no_${name}`))];
   const showRows = keyedList(rows, (each) => JSON.stringify(each), makeRow);
-  const grid = table([...heads.map((key) => t(key)), " "], rows);
+  const grid = table([...heads, ""], rows);
   const node = panel(name, t(name), h("div.scroll", { tabindex: 0 }, grid, none));
   function update() {
     const shown = (known[name] ?? []).filter((each) => !symbol || each.symbol === symbol);

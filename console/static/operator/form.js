@@ -63,7 +63,7 @@ function showForm(name, subject) {
     outcome,
     h("div.choices", null, back, submit),
   );
-  const dialog = showDialog("control", t(`do.${name}`), t("close"), form);
+  const dialog = showDialog("control", t(`do.${name}`), form);
   (fields[0]?.input ?? back).focus();
   fields[0]?.input.select?.();
 
@@ -77,7 +77,7 @@ function showForm(name, subject) {
     const done = h("p.outcome.done", { role: "status" }, t(`did.${name}`), result);
     put(form, done, h("div.choices", null, back));
     // It may have been closed during the wait, and this answer is given only once.
-    if (!dialog.open) showDialog("control", t(`do.${name}`), t("close"), form);
+    if (!dialog.open) showDialog("control", t(`do.${name}`), form);
     back.focus();
   }
 
