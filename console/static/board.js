@@ -3,13 +3,12 @@
 import { COLUMNS, FUTURES_COLUMNS } from "./board_columns.js";
 import { boardGrid } from "./board_grid.js";
 import { button, h, put, write } from "./dom.js";
-import { plain, whole } from "./format.js";
+import { MARKS, plain, whole } from "./format.js";
 import { instrumentLink } from "./header.js";
 import { indexStrip } from "./indices.js";
 import { complain, known, read } from "./link.js";
 import { marketName, named, t } from "./words.js";
 
-const LEGEND = { ceiling: "CE", up: "▲", reference: "■", down: "▼", floor: "FL" };
 // It outlives the view, so that coming back from an instrument finds the board as it was.
 const chosen = { tab: "", search: "" };
 
@@ -30,7 +29,7 @@ export function boardView() {
     onkeydown,
   });
   const count = h("span.listed", { role: "status" });
-  const legend = Object.entries(LEGEND).map(([tone, mark]) =>
+  const legend = Object.entries(MARKS).map(([tone, mark]) =>
     h("span", { "data-tone": tone }, `${mark} ${t(tone)}`),
   );
   const node = h(

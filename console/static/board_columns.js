@@ -1,6 +1,6 @@
 // The columns of the price board, in the order in which brokers draw them.
 
-import { amount, change, percent, price, tone } from "./format.js";
+import { amount, change, percent, price, signed, tone } from "./format.js";
 import { t } from "./words.js";
 
 /** In an auction the price that would be struck now stands in for the last one. */
@@ -83,9 +83,6 @@ export const COLUMNS = [
     rank: (quote) => quote.foreign_room ?? -1,
   },
 ];
-
-export const signed = (points) =>
-  points == null ? "" : `${points > 0 ? "+" : ""}${points.toFixed(2)}`;
 
 const isPushedOffPhone = ({ label }) => [t("reference_short"), t("percent")].includes(label);
 

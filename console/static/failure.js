@@ -2,7 +2,7 @@
 
 import { button, h } from "./dom.js";
 import { dayOf } from "./format.js";
-import { language, meaningOf, t } from "./words.js";
+import { codeOf, language, meaningOf, t } from "./words.js";
 import { KINDS, SENTENCES } from "./words/errors.vi.js";
 
 const ISO_TIME = /(\d{4}-\d\d-\d\d)T(?=\d\d:)/g;
@@ -16,7 +16,7 @@ export function failure({ message, kind }) {
 }
 
 function inVietnamese(text, kind) {
-  const code = /^[A-Z_]+(?=:)/.exec(text)?.[0];
+  const code = codeOf(text);
   const meaning = meaningOf(code) ?? KINDS[code];
   // A coded sentence can quote a client's text, which must not pass for another sentence.
   const [pattern, sentence] =

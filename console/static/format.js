@@ -5,10 +5,14 @@ const WHOLE = new Intl.NumberFormat("en-US");
 const PRICE = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2 });
 const POINTS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 1, useGrouping: false });
 const SHORT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
-const MARKS = { ceiling: "CE", floor: "FL", up: "▲", down: "▼", reference: "■" };
+const WITH_DECIMALS = /^(.+)[.,](\d{1,2})$/;
+
+/** What says the same as each colour, from the highest price to the lowest. */
+export const MARKS = { ceiling: "CE", up: "▲", reference: "■", down: "▼", floor: "FL" };
 
 export const whole = (number) => (number == null ? "" : WHOLE.format(number));
 export const isInPoints = (quote) => quote?.kind === "future" || quote?.kind === "index";
+export const unitOf = (quote) => (isInPoints(quote) ? "points" : "dong");
 
 export function price(number, quote) {
   if (number == null) return "";
@@ -45,16 +49,18 @@ export function tone(dong, quote) {
   return dong > quote.reference ? "up" : "down";
 }
 
-/** What says the same as the colour. */
-export const mark = (dong, quote) => MARKS[tone(dong, quote)] ?? "";
-
 export const change = (dong, quote) =>
-  dong == null ? "" : `${mark(dong, quote)} ${price(Math.abs(dong - quote.reference), quote)}`;
+  dong == null ? "" : `${MARKS[tone(dong, quote)]} ${price(Math.abs(dong - quote.reference), quote)}`;
+
+export const signed = (number) =>
+  number == null ? "" : `${number > 0 ? "+" : ""}${number.toFixed(2)}`;
 
 export function percent(dong, { reference }) {
   if (dong == null || !reference) return "";
-  return `${dong > reference ? "+" : ""}${(((dong - reference) / reference) * 100).toFixed(2)}%`;
+  return `${signed(((dong - reference) / reference) * 100)}%`;
 }
+
+export const movement = (dong, quote) => `${change(dong, quote)} (${percent(dong, quote)})`;
 
 export const tickAt = (dong, { ticks }) => ticks.findLast(([from]) => from <= Math.max(dong, 0))[1];
 
@@ -66,7 +72,7 @@ export const tickAt = (dong, { ticks }) => ticks.findLast(([from]) => from <= Ma
 export function readPrice(text, quote) {
   if (isInPoints(quote)) return readDecimal(text);
   const { reference, floor, ceiling } = quote;
-  const [, before, decimals] = /^(.+)[.,](\d{1,2})$/.exec(text.trim()) ?? [];
+  const [, before, decimals] = WITH_DECIMALS.exec(text.trim()) ?? [];
   if (decimals) return readWhole(before) * 1000 + Number(decimals.padEnd(3, "0"));
   const number = readWhole(text);
   const isWithinLimits = floor != null && floor <= number && number <= ceiling;
@@ -76,7 +82,7 @@ export function readPrice(text, quote) {
 
 /** 1921.7, 1921,7, 1,921.7 or 1.921,7. */
 export function readDecimal(text) {
-  const [, before, decimals] = /^(.+)[.,](\d{1,2})$/.exec(text.trim()) ?? [];
+  const [, before, decimals] = WITH_DECIMALS.exec(text.trim()) ?? [];
   if (decimals) return Number(`${readWhole(before)}.${decimals}`);
   // In 1921.755 the point cannot part thousands: the exchange says what is wrong with it.
   return /^\d{4,}\.\d+$/.test(text.trim()) ? Number(text) : readWhole(text);

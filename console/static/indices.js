@@ -2,7 +2,7 @@
 
 import { intradayChart, scale } from "./chart.js";
 import { button, h, keyedList, put, showDialog, svg, write } from "./dom.js";
-import { change, percent, price, seconds, tone } from "./format.js";
+import { movement, price, seconds, tone } from "./format.js";
 import { known } from "./link.js";
 import { t } from "./words.js";
 
@@ -60,7 +60,7 @@ export function indexStrip() {
       const quote = asQuote(index);
       for (const part of [value, moved, plot]) part.dataset.tone = tone(index.value, quote);
       write(value, price(index.value, quote));
-      write(moved, `${change(index.value, quote)} (${percent(index.value, quote)})`);
+      write(moved, movement(index.value, quote));
       put(plot, sparkline(index));
       if (opened?.name === index.name) opened.chart.show(asChart(index), quote);
     }

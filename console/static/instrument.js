@@ -1,10 +1,9 @@
 // One instrument: its prices, book, chart and trades, the ticket, and the operator's controls.
 
 import { illustrative } from "./board.js";
-import { signed } from "./board_columns.js";
 import { intradayChart } from "./chart.js";
 import { h, put } from "./dom.js";
-import { change, dayOf, isInPoints, percent, price, tone, whole } from "./format.js";
+import { dayOf, isInPoints, movement, price, signed, tone, whole } from "./format.js";
 import { depthLadder } from "./ladder.js";
 import { api, known, listed, watch } from "./link.js";
 import { actionList, dealList } from "./operator/affairs.js";
@@ -73,7 +72,7 @@ function summary(symbol) {
     show(quote) {
       const kind = `${marketName(quote.market)} · ${named("kind", quote.kind)}`;
       put(about, h("span.name", null, quote.name), h("span", null, kind), phaseLabel(quote.phase));
-      const moved = h("span", null, `${change(quote.last, quote)} (${percent(quote.last, quote)})`);
+      const moved = h("span", null, movement(quote.last, quote));
       const unit = h("small", null, t(isInPoints(quote) ? "index_points" : "thousand_dong"));
       put(last, h("b", null, price(quote.last, quote) || "–", unit), quote.last ? moved : t("no_trades"));
       last.dataset.tone = tone(quote.last, quote);

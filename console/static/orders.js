@@ -1,7 +1,7 @@
 // An instrument's orders: other sessions' live ones and the ticket's, or those that an alert names.
 
 import { button, h, keyedList, table } from "./dom.js";
-import { fullPrice, isInPoints, whole } from "./format.js";
+import { fullPrice, unitOf, whole } from "./format.js";
 import { showLife } from "./life.js";
 import { known, listed } from "./link.js";
 import { orderButtons } from "./operator/buttons.js";
@@ -35,8 +35,7 @@ export function orderList(symbol, ids, onBots, cancelOwn) {
 
   const [rows, none] = [h("tbody"), h("p.empty", null, t("no_orders"))];
   const showRows = keyedList(rows, (order) => JSON.stringify(order), orderRow);
-  const priceHead = isInPoints(listed(symbol)) ? ">price_in_points" : ">price_in_dong";
-  const heads = ["order", "side", priceHead, ">filled", ">status"];
+  const heads = ["order", "side", `>price_in_${unitOf(listed(symbol))}`, ">filled", ">status"];
   const bots = h("input", { type: "checkbox", onchange: () => onBots(bots.checked) });
   const title = ids.length
     ? t("named_orders")

@@ -7,6 +7,8 @@ import { dayOf, timeOfDay, whole } from "./format.js";
 import { api, complain, known, moment, showMoment } from "./link.js";
 import { t } from "./words.js";
 
+const dayAndTime = (time) => `${dayOf(time)} ${timeOfDay(time)}`;
+
 export function journalSlider() {
   const { first, last, steps } = known.status.journal;
   const slider = h("input", {
@@ -18,7 +20,7 @@ export function journalSlider() {
     oninput: () => showMoment({ step: slider.valueAsNumber }),
   });
   const place = h("output");
-  const end = (time) => h("span", null, `${dayOf(time)} ${timeOfDay(time)}`);
+  const end = (time) => h("span", null, dayAndTime(time));
 
   function nudge(steps) {
     slider.valueAsNumber += steps;
@@ -53,7 +55,7 @@ export function journalSlider() {
     const { step, time } = known.status;
     slider.value = moment.step ?? step;
     write(place, t("step_of", whole(step), whole(steps)));
-    slider.ariaValueText = `${dayOf(time)} ${timeOfDay(time)}, ${place.textContent}`;
+    slider.ariaValueText = `${dayAndTime(time)}, ${place.textContent}`;
   }
 
   return { node, update };

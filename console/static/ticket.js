@@ -2,7 +2,7 @@
 
 import { field, h, options, panel, put, whenChanged, write } from "./dom.js";
 import { failure } from "./failure.js";
-import { isInPoints, readPrice, readWhole, tickAt, tidy, whole } from "./format.js";
+import { readPrice, readWhole, tickAt, tidy, unitOf, whole } from "./format.js";
 import { api, known, listed } from "./link.js";
 import { inUnits, named, t } from "./words.js";
 
@@ -21,7 +21,7 @@ function steppingBox(name, read, stepAt) {
 }
 
 export function orderTicket(symbol, orders) {
-  const unit = isInPoints(listed(symbol)) ? "points" : "dong";
+  const unit = unitOf(listed(symbol));
   const side = (value) =>
     h(`label.${value}`, null, h("input", { type: "radio", name: "side", value }), t(value));
   const type = h("select", { name: "type" });

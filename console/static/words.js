@@ -1,4 +1,4 @@
-import { fullPrice, isInPoints } from "./format.js";
+import { fullPrice, unitOf } from "./format.js";
 import controlsInEnglish from "./words/controls.en.js";
 import controlsInVietnamese from "./words/controls.vi.js";
 import en from "./words/en.js";
@@ -15,19 +15,19 @@ export const t = (key, ...values) => words.get(key).replace(/\{(\d)\}/g, (_, n) 
 /** For names that come from the exchange: a user's rulebook can have phases of its own. */
 export const named = (family, name) => words.get(`${family}.${name}`) ?? name.replaceAll("_", " ");
 
-export const inUnits = (number, quote) =>
-  t(isInPoints(quote) ? "points" : "dong", fullPrice(number, quote));
+export const inUnits = (number, quote) => t(unitOf(quote), fullPrice(number, quote));
 
 export const ownerName = (session) => words.get(`owner.${session}`) ?? session;
 
 export const marketName = (name) => words.get(`market.${name}`) ?? name;
 
+export const codeOf = (text) => /^[A-Z_]+(?=:)/.exec(text)?.[0];
+
 export const meaningOf = (code) => refusalsInVietnamese[code];
 
 /** A message's text is shown as it was sent, so Vietnamese gets its code's meaning in front. */
 export function explained(text) {
-  const code = /^[A-Z_]+(?=:)/.exec(text)?.[0];
-  const meaning = language === "vi" && meaningOf(code);
+  const meaning = language === "vi" && meaningOf(codeOf(text));
   return meaning ? `${meaning}. ${text}` : text;
 }
 

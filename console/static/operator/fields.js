@@ -1,14 +1,13 @@
 // The kinds of field in a control's form: how each is drawn, read, and said back to the user.
 
 import { h, options } from "../dom.js";
-import { fullPrice, isInPoints, readDecimal, readPrice, readWhole, whole } from "../format.js";
+import { fullPrice, readDecimal, readPrice, readWhole, unitOf, whole } from "../format.js";
 import { known } from "../link.js";
 import { inUnits, named, t } from "../words.js";
 import REFUSALS from "../words/refusals.vi.js";
 
 const box = (attributes) => () => h("input", { autocomplete: "off", ...attributes });
 const choice = (values, label) => ({ make: () => h("select", null, options(values(), label)) });
-const unitOf = (quote) => (isInPoints(quote) ? "points" : "dong");
 const withUnit = (label, quote) => t(`unit_${unitOf(quote)}`, label);
 
 function readLevel(line, quote) {
