@@ -55,7 +55,7 @@ export function keepFocus() {
 }
 
 /** Gives `parent` these children, without moving those it has: a move would drop the focus. */
-export function arrange(parent, nodes) {
+function arrange(parent, nodes) {
   const [wanted, refocus] = [new Set(nodes), keepFocus()];
   for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
   let next = parent.firstElementChild;

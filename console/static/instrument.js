@@ -5,9 +5,9 @@ import { intradayChart } from "./chart.js";
 import { h, put } from "./dom.js";
 import { dayOf, isInPoints, movement, price, signed, tone, whole } from "./format.js";
 import { depthLadder } from "./ladder.js";
-import { api, known, listed, watch } from "./link.js";
+import { fetchQuote, known, listed, watch } from "./link.js";
 import { actionList, dealList } from "./operator/affairs.js";
-import { controlButton, switchButton } from "./operator/form.js";
+import { controlButtons, switchButton } from "./operator/form.js";
 import { orderList } from "./orders.js";
 import { orderTicket } from "./ticket.js";
 import { billions, phaseLabel } from "./timeline.js";
@@ -49,14 +49,14 @@ function toolbar(symbol, screen) {
   if (known.status.journal) return null;
   const bare = () => ({ symbol, about: symbol });
   async function subject() {
-    const quote = await api(`instruments/${encodeURIComponent(symbol)}`);
+    const quote = await fetchQuote(symbol);
     const values = { foreign_room: quote.foreign_room, price: quote.last ?? quote.reference };
     return { ...bare(), quote, values };
   }
   const action = () => (known.instrument.phase === "halted" ? "resume" : "halt");
   const halt = switchButton(action, bare);
   const names = ["lay", "propose", "override", !isInPoints(listed(symbol)) && "room"];
-  const buttons = names.filter(Boolean).map((name) => controlButton(name, subject));
+  const buttons = controlButtons(names, subject);
   return {
     node: h(`div.tools.${screen}`, { role: "group", "aria-label": t("controls") }, buttons, halt.node),
     show: halt.show,

@@ -22,6 +22,7 @@ export let moment = momentInAddress();
 let isAwaited = false;
 
 const tokenBytes = () => [...new TextEncoder().encode(token)];
+const unreachable = () => Promise.reject(new Error(t("unreachable")));
 
 /** Resolves to the answer, or throws what `failure` can show. With a body, it is a POST. */
 export async function api(path, body, query = {}) {
@@ -30,14 +31,16 @@ export async function api(path, body, query = {}) {
     method: body ? "POST" : "GET",
     body: body && JSON.stringify(body),
     headers: token ? { Authorization: `Bearer ${String.fromCharCode(...tokenBytes())}` } : {},
-  }).catch(() => Promise.reject(new Error(t("unreachable"))));
-  const answer = await response.json().catch(() => Promise.reject(new Error(t("unreachable"))));
+  }).catch(unreachable);
+  const answer = await response.json().catch(unreachable);
   if (!response.ok) throw Object.assign(new Error(answer.error), { kind: response.status });
   return answer;
 }
 
 /** The same, for the moment of the journal that is being shown. */
 export const read = (path, query) => api(path, null, { ...query, ...moment });
+
+export const fetchQuote = (symbol) => api(`instruments/${encodeURIComponent(symbol)}`);
 
 /** For a button: a failure is shown to the user, and gives undefined. */
 export function command(path, body = {}) {
@@ -56,14 +59,14 @@ export const withdrawComplaint = () => handlers.onError(null);
 
 export function watch(parts) {
   watched = parts;
-  if (!isAwaited) ask();
+  ask();
 }
 
 export function showMoment(chosen) {
   moment = chosen;
   keepInAddress(moment);
   withdrawComplaint();
-  if (!isAwaited) ask();
+  ask();
 }
 
 export function useToken(given) {
@@ -84,7 +87,7 @@ export function keepLines(newer, older, mayHaveOlder = older.length === FULL_PAG
 }
 
 function ask() {
-  if (socket?.readyState !== WebSocket.OPEN) return;
+  if (isAwaited || socket?.readyState !== WebSocket.OPEN) return;
   socket.send(JSON.stringify({ ...watched, ...moment }));
   // A journal can take its time over a far moment; a running exchange always answers soon.
   if (!known.status?.journal) expectFrame();

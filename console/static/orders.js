@@ -17,7 +17,7 @@ export function orderList(symbol, ids, onBots, cancelOwn) {
       const absent = h("td", { colspan: 4 }, t("not_entered"));
       return h("tr", null, h("td", null, lifeButton(order_id)), absent);
     }
-    const buttons = orderButtons(order).filter(Boolean);
+    const buttons = orderButtons(order);
     if (buttons.length && session === "web console") {
       buttons[1] = button(t("do.cancel"), () => cancelOwn(order));
     }

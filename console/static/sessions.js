@@ -5,7 +5,7 @@ import { failure } from "./failure.js";
 import { whole } from "./format.js";
 import { api, known } from "./link.js";
 import { messageLog } from "./log.js";
-import { controlButton } from "./operator/form.js";
+import { controlButton, controlButtons } from "./operator/form.js";
 import { named, t } from "./words.js";
 
 const FAULTS = [
@@ -22,7 +22,7 @@ const FAULTS = [
 /** Its cells are rewritten in place, so that a heartbeat takes no button from under a finger. */
 function sessionRow({ comp_id, version, role }) {
   const about = { comp_id, about: comp_id };
-  const names = [role === "trading" && "reject", "numbers", "logout"].filter(Boolean);
+  const names = [role === "trading" && "reject", "numbers", "logout"];
   return h(
     "tr",
     { "data-session": comp_id },
@@ -33,7 +33,7 @@ function sessionRow({ comp_id, version, role }) {
     h("td.wide", null, version),
     h("td.wide", null, named("role", role)),
     h("td.wide"),
-    h("td.acts", null, names.map((name) => controlButton(name, () => about))),
+    h("td.acts", null, controlButtons(names, () => about)),
   );
 }
 
@@ -93,7 +93,7 @@ export function sessionsView(argument) {
   const showRows = keyedList(rows, (session) => session.comp_id, sessionRow);
   const heads = ["session", "status", ">next_in", ">next_out", "version", "role", "address", ""];
   const list = panel("list", t("sessions"), h("div.scroll", { tabindex: 0 }, table(heads, rows)));
-  list.firstChild.append(controlButton("add_session", () => ({})) ?? "");
+  list.firstChild.append(controlButton("add_session") ?? "");
   const log = messageLog({ problems: argument === "problems" });
   const faults = known.status.journal ? null : faultPanel(known.status);
   const top = h("div.top", null, list, faults?.node);

@@ -6,7 +6,7 @@ import { instrumentLink } from "../header.js";
 import { known } from "../link.js";
 import { named, t } from "../words.js";
 import { termsOf } from "./buttons.js";
-import { controlButton } from "./form.js";
+import { controlButton, controlButtons } from "./form.js";
 
 const link = (symbol, text) => h("a", { href: instrumentLink(symbol) }, text);
 
@@ -39,7 +39,7 @@ function dealRow(deal) {
     party(deal.buyer),
     party(deal.seller),
     h("td", null, h(`span.tag.${status}`, null, named("deal", status))),
-    h("td.acts", null, names.map((name) => controlButton(name, subject))),
+    h("td.acts", null, controlButtons(names, subject)),
   );
 }
 

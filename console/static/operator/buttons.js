@@ -1,9 +1,9 @@
 // The controls of an order and of a trade, wherever one is shown.
 
 import { fullPrice, whole } from "../format.js";
-import { api, known, listed } from "../link.js";
+import { fetchQuote, known, listed } from "../link.js";
 import { t } from "../words.js";
-import { controlButton } from "./form.js";
+import { controlButtons } from "./form.js";
 
 export const termsOf = ({ quantity, symbol, price, type }) =>
   `${whole(quantity)} ${symbol} @ ${fullPrice(price, listed(symbol)) || type}`;
@@ -14,15 +14,15 @@ export function orderButtons(order) {
   const subject = async () => ({
     order_id,
     about,
-    quote: await api(`instruments/${encodeURIComponent(symbol)}`),
+    quote: await fetchQuote(symbol),
     values: { quantity: leaves, price },
   });
-  return leaves ? ["fill", "cancel"].map((name) => controlButton(name, subject)) : [];
+  return leaves ? controlButtons(["fill", "cancel"], subject) : [];
 }
 
 export function tradeButtons(trade, symbol) {
   const { trade_id, price, status } = trade;
   const about = `${t("trade_n", trade_id)} · ${termsOf({ ...trade, symbol })}`;
   const subject = () => ({ trade_id, about, quote: known.instrument, values: { price } });
-  return status === "busted" ? [] : ["correct", "bust"].map((name) => controlButton(name, subject));
+  return status === "busted" ? [] : controlButtons(["correct", "bust"], subject);
 }

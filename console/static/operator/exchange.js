@@ -62,7 +62,7 @@ function botsCard() {
 
 function resetCard() {
   const node = panel("card", t("afresh"), h("p", null, t("afresh_means")));
-  node.firstChild.append(controlButton("reset", () => ({})));
+  node.firstChild.append(controlButton("reset"));
   return { node };
 }
 

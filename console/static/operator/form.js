@@ -98,17 +98,21 @@ function showForm(name, subject) {
   }
 }
 
-export function useControl(name, subject) {
+function useControl(name, subject) {
   withdrawComplaint();
   if (CONTROLS[name].fields) showForm(name, subject);
   else send(name, subject).then(() => tell(name, subject), complain);
 }
 
 /** `subjectOf` is asked at the click, and may take its time. A journal has no controls. */
-export function controlButton(name, subjectOf) {
+export function controlButton(name, subjectOf = () => ({})) {
   const use = () => Promise.resolve(subjectOf()).then((it) => useControl(name, it), complain);
   return known.status.journal ? null : button(t(`do.${name}`), use);
 }
+
+/** A name that is false is left out. */
+export const controlButtons = (names, subjectOf) =>
+  known.status.journal ? [] : names.filter(Boolean).map((name) => controlButton(name, subjectOf));
 
 /** One button for a control and its reverse, so that it keeps the focus. `nameOf` says which. */
 export function switchButton(nameOf, subjectOf) {
