@@ -10,8 +10,7 @@ const SPEEDS = [1, 5, 10, 60, 300, 1800];
 /** A box for a time of day, or a date and time. */
 export function timeForm(go) {
   const input = h("input", { "aria-label": t("go_to"), placeholder: "14:30" });
-  const onsubmit = async (event) => {
-    event.preventDefault();
+  const onsubmit = async () => {
     const written = input.value.trim();
     if (!written) input.focus();
     else if (await go(written)) input.value = "";

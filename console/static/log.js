@@ -108,7 +108,7 @@ function filterForm(onChange, { problems }) {
     h("label", null, h("input", { type: "checkbox", name, checked }), t(`show_${name}`));
   return h(
     "form.filters",
-    { oninput: onChange, onsubmit: (event) => event.preventDefault() },
+    { oninput: onChange },
     choice("session", "all_sessions", known.status.sessions.map(({ comp_id }) => comp_id)),
     choice("direction", "all_directions", Object.keys(ARROWS), (way) => t(`way.${way}`)),
     choice("type", "all_types", Object.keys(TYPES), (type) => `${TYPES[type]} (${type})`),

@@ -71,6 +71,8 @@ function onState(state) {
 
 document.documentElement.lang = language;
 put(document.body, header.node, notice.node, strip, main);
+// Forms are sent by their own handlers, never by the browser.
+addEventListener("submit", (event) => event.preventDefault());
 addEventListener("hashchange", () => {
   notice.leaveView();
   openView();

@@ -58,8 +58,7 @@ export function notices() {
 
   function askForToken(label) {
     const input = h("input", { type: "password", autocomplete: "off" });
-    const onsubmit = (event) => {
-      event.preventDefault();
+    const onsubmit = () => {
       if (!input.value) return;
       state = "";
       useToken(input.value);

@@ -79,8 +79,7 @@ export function orderTicket(symbol, orders) {
   const request = (path, body) =>
     api(path, body).then(confirm, (error) => report(failure(error), true));
 
-  function onsubmit(event) {
-    event.preventDefault();
+  function onsubmit() {
     const order = {
       symbol,
       side: form.elements.side.value,

@@ -81,8 +81,7 @@ function showForm(name, subject) {
     back.focus();
   }
 
-  async function onsubmit(event) {
-    event.preventDefault();
+  async function onsubmit() {
     if (form.ariaBusy) return; // a second Enter must not fill an order twice
     const faulty = fields.find((each) => each.fault());
     if (faulty) {
