@@ -7,6 +7,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from ..gateway.wire import tags as tag
+from ..gateway.wire.fields import join_fields
 from ..gateway.wire.framing import Garbled
 from ..gateway.wire.message import SOH, checksum, to_wire
 from ..gateway.wire.versions import (
@@ -283,7 +284,7 @@ class Initiator:
         placed = (*header, tag.BEGIN_STRING, tag.BODY_LENGTH, tag.CHECK_SUM)
         pairs = [(number, given.get(number, value)) for number, value in header.items()]
         pairs += [pair for pair in fields if pair[0] not in placed]
-        content = "".join(f"{number}={value}{SOH}" for number, value in pairs)
+        content = join_fields(pairs)
         begin = given.get(tag.BEGIN_STRING, BEGIN_STRINGS[login.version])
         length = given.get(tag.BODY_LENGTH, len(content))
         data = f"{tag.BEGIN_STRING}={begin}{SOH}{tag.BODY_LENGTH}={length}{SOH}{content}"

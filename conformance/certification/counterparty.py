@@ -30,8 +30,7 @@ class Counterparty:
 
     def clients_orders(self) -> list[Order]:
         """Those that are live, oldest first."""
-        orders = self._exchange.blotter.orders_of(self._options.comp_id)
-        return [order for order in orders if order.leaves]
+        return self._exchange.blotter.live_orders_of(self._options.comp_id)
 
     def enter(self, side: Side, quantity: int, price: int, order_type: OrderType = "LO") -> None:
         symbol = self._options.symbol
@@ -52,7 +51,7 @@ class Counterparty:
         """Trade away what earlier steps and mistakes left, so that it cannot get in the way."""
         if not self.trades_at_once:
             return
-        if any(order.leaves for order in self._exchange.blotter.orders_of(COUNTERPARTY)):
+        if self._exchange.blotter.has_live_orders(COUNTERPARTY):
             self._server.submit(CancelAll(COUNTERPARTY, next(self._ids)))
         best_first = sorted(
             self.clients_orders(), key=lambda o: -o.price if o.side == "buy" else o.price

@@ -76,7 +76,7 @@ class Examiner:
 
     @property
     def status(self) -> SessionStatus:
-        return next(s for s in self._server.sessions() if s.comp_id == self.options.comp_id)
+        return self._server.acceptor.sessions[self.options.comp_id].status()
 
     def applies(self, name: str) -> bool:
         return self._marks[name].verdict is not Verdict.NOT_APPLICABLE

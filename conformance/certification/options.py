@@ -22,7 +22,7 @@ from ...config.settings import (
     Settings,
 )
 from ...gateway.wire.versions import Version
-from ...rules.futures import contract_code, maturities_on
+from ...rules.futures import contract_code, last_trading_day, maturities_on
 from ...rules.instrument import Future, Instrument
 from ...rules.order import LARGEST_PRICE
 from ...rules.rulebook import Rules
@@ -77,8 +77,7 @@ class Options:
     def day(self) -> date:
         """The latest trading day, or the first if the market is yet to open."""
         day = max(date_of(self.now_ns), self.rulebook.rulebook.opens or date.min)
-        calendar = self._calendar(day)
-        return day if calendar.is_open(day) else calendar.shift(day, -1)
+        return last_trading_day(day, self._calendar(day))
 
     @cached_property
     def future(self) -> Future | None:

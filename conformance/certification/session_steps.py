@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ...config.errors import some
 from ...core.commands import NewOrder
 from ...gateway.wire import tags as tag
 from ...gateway.wire import versions as msg
@@ -278,9 +279,8 @@ def _check_no_repeats(exam: Examiner, start: int) -> None:
             request.repeat = True
             names.append(quoted(request.command.cl_ord_id))
     if names:
-        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
         raise FailedError(
-            f"after logging on again the client sent order {names[0]}{more}; orders outlive a "
+            f"after logging on again the client sent order {some(names, 1)}; orders outlive a "
             "connection, so send one again only under its old ClOrdID with PossResend(97)=Y"
         )
 
