@@ -2,8 +2,8 @@
 
 
 class Clock:
-    def __init__(self, time_ns: int, wall_ns: int, speed: float, *, skip_closed: bool) -> None:
-        self.speed = speed
+    def __init__(self, time_ns: int, wall_ns: int, *, skip_closed: bool) -> None:
+        self.speed: float = 0
         self.skip_closed = skip_closed
         self.set(time_ns, wall_ns)
 

@@ -76,7 +76,7 @@ def assemble(
     )
     with ExitStack() as on_failure:
         on_failure.callback(journal.close)
-        clock = Clock(summary.time_ns, wall_ns, 0, skip_closed=settings.clock.skip_closed)
+        clock = Clock(summary.time_ns, wall_ns, skip_closed=settings.clock.skip_closed)
         snapshotter = Snapshotter(data, disk, options.snapshot_every, recovered)
         sequencer = Sequencer(exchange, journal, snapshotter, clock, wall_clock)
         gateway = sequencer.gateway = make_gateway(configuration, sequencer)

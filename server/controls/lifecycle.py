@@ -135,15 +135,12 @@ async def reset(server: Server, _: Reset) -> ResetAnswer:
 
 
 def _admission_fault(server: Server, wanted: SessionSettings) -> str | None:
-    name, sessions, summary = (
-        wanted.comp_id,
-        server.acceptor.sessions,
-        server.sequencer.journal.summary,
-    )
+    name, sessions = wanted.comp_id, server.acceptor.sessions
     if name in sessions:
         return f"there is already a session {name}; choose another comp_id"
     if len(sessions) >= MOST_SESSIONS:
         return f"the exchange has {len(sessions)} sessions, and takes no more"
+    summary = server.sequencer.journal.summary
     if (was := last_versions(summary, server.data).get(name, wanted.version)) != wanted.version:
         return f"{name} was a {was} session, whose messages can be resent; give that version"
     return exposure_fault(with_added(server.configuration.settings, [as_entry(wanted).settings]))
