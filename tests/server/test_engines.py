@@ -13,6 +13,7 @@ INTERRUPTED = """
 import os, signal, sys, time
 from vnxsim.conformance.simulator import Simulator
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 with Simulator(config=sys.argv[1]):
     assert "quickfix" in sys.modules
     try:
