@@ -1,8 +1,8 @@
 """The receiving half of a FIX session, from a Logon to the end of its connection."""
 
-import re
 from collections.abc import Callable
 
+from ...rules.order import whole_number
 from ..wire import tags as tag
 from ..wire.encoded_text import text_fields
 from ..wire.message import Message, encode
@@ -31,14 +31,12 @@ _RESEND_WAIT_S = 10
 # Multiples of HeartBtInt: the silence that earns a TestRequest, and the one that ends the link.
 _PROBE_AFTER, _GIVE_UP_AFTER = 1.2, 2.4
 
-_NUMBER = re.compile(r"[0-9]{1,18}")
 NO_NUMBER = "MsgSeqNum(34) is missing or not a number"
 ALREADY_LOGGED_ON = "the session is already logged on; to reset it, send 141=Y"
 
 
 def number_of(message: Message) -> int | None:
-    written = message.get(tag.MSG_SEQ_NUM, "")
-    return int(written) if _NUMBER.fullmatch(written) else None
+    return whole_number(message.get(tag.MSG_SEQ_NUM, ""))
 
 
 class Conversation:
