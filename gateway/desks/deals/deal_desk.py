@@ -15,7 +15,7 @@ from ..dispatch import BusinessReason, Desk, Dispatch, business_reject, on_behal
 from ..instructions import check_instructions
 from ..isins import names_of
 from . import deal_requests
-from .deal_requests import ALLEGED, DECLINE, SUBMIT, WITHDRAW
+from .deal_requests import ALLEGED, DECLINE, SUBMIT, WITHDRAW, negotiator
 from .trade_reports import UNMATCHED, deal_terms, outcome, party_on
 
 # ExecType(150)
@@ -120,7 +120,7 @@ class DealDesk(Desk):
         self._report(deal, side, fields)
 
     def _refused(self, event: events.DealRefused) -> None:
-        if (peer := self._negotiator(event.session)) is not None:
+        if (peer := negotiator(event.session, self._out.peers)) is not None:
             nearest = _REJECT_REASONS.get(event.refusal.code, _OTHER)
             reason = peer.dictionary.first_allowed(tag.TRADE_REPORT_REJECT_REASON, nearest, _OTHER)
             fields = {
@@ -132,17 +132,13 @@ class DealDesk(Desk):
             self._answer(peer, event.report_id, event.symbol, fields)
 
     def _acknowledge(self, session: str, report_id: str, deal: Deal, exec_type: str) -> None:
-        if (peer := self._negotiator(session)) is not None:
+        if (peer := negotiator(session, self._out.peers)) is not None:
             fields = {
                 tag.EXEC_TYPE: exec_type,
                 tag.TRD_RPT_STATUS: 0,
                 tag.SECONDARY_TRADE_REPORT_ID: deal.deal_id,
             }
             self._answer(peer, report_id, deal.symbol, fields)
-
-    def _negotiator(self, session: str) -> Peer | None:
-        peer = self._out.peers.get(session)
-        return peer if peer is not None and deal_requests.negotiates(peer.profile) else None
 
     def _answer(self, peer: Peer, report_id: str, symbol: str, outcome: Fields) -> None:
         request = self._out.request

@@ -45,6 +45,11 @@ def negotiates(profile: Profile) -> bool:
     return profile.role == "trading" and profile.version != "FIX.4.2"
 
 
+def negotiator(comp_id: str, peers: Mapping[str, Peer]) -> Peer | None:
+    peer = peers.get(comp_id)
+    return peer if peer is not None and negotiates(peer.profile) else None
+
+
 def public_name(session: str, peers: Mapping[str, Peer]) -> str:
     return OPERATOR if session == OPERATOR_SESSION and OPERATOR not in peers else session
 
@@ -167,8 +172,7 @@ def _contra_firm(side: Message) -> str:
 
 
 def check_counterparty(comp_id: str, peers: Mapping[str, Peer]) -> Refusal | None:
-    peer = peers.get(comp_id)
-    if peer is not None and negotiates(peer.profile):
+    if negotiator(comp_id, peers) is not None:
         return None
     text = f"{quoted(comp_id)} cannot negotiate here; name a trading session on FIX 4.4 or later"
     return Refusal(Code.UNKNOWN_COUNTERPARTY, text)
