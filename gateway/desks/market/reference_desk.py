@@ -183,7 +183,8 @@ def _fragment_size(peer: Peer, request: Message, found: list[Security]) -> int:
 
 def _definition(peer: Peer, security: Security) -> Fields:
     instrument, rules, history = security.instrument, security.rules, security.history
-    price, future = partial(optional_price, scale=rules.scale), instrument.future
+    warrant, future = instrument.warrant, instrument.future
+    price = partial(optional_price, scale=rules.scale)
     tiers = [
         {tag.START_TICK_PRICE_RANGE: price(start), tag.TICK_INCREMENT: price(tick)}
         for start, tick in rules.ticks.tiers
@@ -213,25 +214,23 @@ def _definition(peer: Peer, security: Security) -> Fields:
             FLOOR=price(security.floor),
             LOT=rules.lot,
             FOREIGN_ROOM=security.foreign_room,
-            RATIO=instrument.warrant and instrument.warrant.ratio,
+            RATIO=warrant and warrant.ratio,
             SETTLEMENT_PRICE=history.future_settlement or history.settlement_price,
             PAYOUT=history.payout,
             UNDERLYING=future and future.underlying,
             OPEN_INTEREST=future and history.open_interest,
         ),
     }
-    if (warrant := instrument.warrant) is not None:
+    if (terms := warrant or future) is not None:
         fields |= {
-            tag.MATURITY_DATE: warrant.maturity and dialect.local_date(warrant.maturity),
-            tag.STRIKE_PRICE: warrant.strike,
-            tag.NO_UNDERLYINGS: Group([{tag.UNDERLYING_SYMBOL: warrant.underlying}]),
+            tag.MATURITY_DATE: terms.maturity and dialect.local_date(terms.maturity),
+            tag.STRIKE_PRICE: warrant and warrant.strike,
+            tag.NO_UNDERLYINGS: Group([{tag.UNDERLYING_SYMBOL: terms.underlying}]),
         }
     if future is not None:
         fields |= {
             tag.MATURITY_MONTH_YEAR: f"{future.maturity:%Y%m}",
             tag.MATURITY_DAY: future.maturity.day,
-            tag.MATURITY_DATE: dialect.local_date(future.maturity),
             tag.CONTRACT_MULTIPLIER: rules.scale and rules.scale.multiplier,
-            tag.NO_UNDERLYINGS: Group([{tag.UNDERLYING_SYMBOL: future.underlying}]),
         }
     return fields
