@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ...rules.instrument import Future
+from ...rules.instrument_checks import SMALLEST_RATIO
 from ...rules.order import LARGEST_PRICE
 from ...rules.scale import Scale, inner_price
 from ..errors import shown
@@ -24,7 +25,6 @@ WEIGHT_COLUMNS = (
 )
 _GROUPED_BELOW = 10_000  # 1.900 is 1900 points, but 950.500 is 950.5
 _DEAREST_POINTS = 100_000
-_LEAST_FREE_FLOAT = Decimal("0.000001")
 
 
 def read_future(row: Row) -> Future | None:
@@ -65,7 +65,7 @@ def _free_float(cell: Cell) -> Decimal:
     is_per_cent = str(cell).endswith("%")
     value = values.number(str(cell)[:-1].strip() if is_per_cent else cell, small=True)
     part = value / 100 if is_per_cent or value > 1 else value
-    if not _LEAST_FREE_FLOAT <= part <= 1:
+    if not SMALLEST_RATIO <= part <= 1:
         cure = "write the part of the shares, above 0 and at most all, like 0.35 or 35%"
         raise ValueError(f"{shown(cell)} is not a free float; {cure}")
     return values.plainly(part)

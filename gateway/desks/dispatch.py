@@ -43,6 +43,7 @@ class BusinessReason(IntEnum):
     UNSUPPORTED_MESSAGE_TYPE = 3
     FIELD_MISSING = 5
     NOT_AUTHORIZED = 6
+    THROTTLE_LIMIT_EXCEEDED = 8
 
 
 class Desk:

@@ -8,9 +8,7 @@ from ..sessions.real_time import RealTime
 from ..wire import tags as tag
 from ..wire.message import Message
 from ..wire.versions import BUSINESS_REJECT
-from .dispatch import business_reject
-
-_THROTTLE_LIMIT_EXCEEDED = 8  # BusinessRejectReason(380)
+from .dispatch import BusinessReason, business_reject
 
 
 def throttled(deliver: Receiver, profile: Profile, time: RealTime) -> Receiver:
@@ -30,6 +28,6 @@ def throttled(deliver: Receiver, profile: Profile, time: RealTime) -> Receiver:
             taken_ns.append(time.now_ns)
             deliver(peer, message)
         elif message[tag.MSG_TYPE] != BUSINESS_REJECT:  # two engines must not trade rejects
-            business_reject(peer, message, _THROTTLE_LIMIT_EXCEEDED, refusal)
+            business_reject(peer, message, BusinessReason.THROTTLE_LIMIT_EXCEEDED, refusal)
 
     return deliver_within_limit

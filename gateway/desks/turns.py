@@ -7,10 +7,11 @@ from ...core.commands import CancelAll
 from ..sessions.protocols import Peer, Venue
 from ..wire import tags as tag
 from ..wire.message import Message
+from ..wire.versions import IOI, TRADE_CAPTURE_REPORT
 from .orders.mass_cancel_desk import MASS_CANCEL_REQUEST
 from .orders.order_desk import TRANSLATIONS
 
-_NEGOTIATING = ("AE", "6")  # TradeCaptureReport and IOI
+_NEGOTIATING = (TRADE_CAPTURE_REPORT, IOI)
 
 
 def wait_for_turn(venue: Venue, peer: Peer, message: Message | None) -> Iterator[None]:

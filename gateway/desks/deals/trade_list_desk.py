@@ -26,7 +26,6 @@ _UNSUPPORTED_TYPE = Refusal(
     Code.UNSUPPORTED_REQUEST, "send TradeRequestType(569) 0 or 1; every trade here is matched"
 )
 _SEARCHED_IN_A_TURN = 20  # trades, which cost about as much as one report
-_SIDES: tuple[Side, ...] = ("buy", "sell")
 
 
 class _Part(NamedTuple):
@@ -99,7 +98,7 @@ class _Answer:
 
     def _parts_in(self, trade: Execution) -> list[_Part]:
         wanted, sides = dialect.read_side(self._request), dict[str, list[Side]]()
-        for side in _SIDES:
+        for side in dialect.SIDES.values():
             if wanted in ("", side) and (owner := self._owner(trade, side)) in self._owners:
                 sides.setdefault(owner, []).append(side)
         return [_Part(trade, *each) for each in sides.items()]
