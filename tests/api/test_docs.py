@@ -84,3 +84,10 @@ def test_each_language_has_every_word_that_the_page_asks_for(words_file):
 def test_every_refusal_code_has_a_meaning_in_vietnamese():
     assert keys_of("refusals.vi.js") == set(Code)
     assert keys_of("errors.vi.js") >= {reason.name for reason in Reason}
+
+
+def test_every_kind_of_note_in_the_log_has_its_words():
+    paths = [*(ROOT / "gateway").rglob("*.py"), ROOT / "journal" / "message_store.py"]
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    written = {f"note.{kind}" for kind in re.findall(r'\.note\(\s*"(\w+)"', source)}
+    assert written == {key for key in keys_of("en.js") if key.startswith("note.")}

@@ -235,6 +235,8 @@ export default {
   "note.reject": "Message rejected",
   "note.news": "Announcement",
   "note.numbers": "Sequence numbers set",
+  "note.reset": "Sequence numbers reset",
+  "note.password": "Password changed",
   "note.fault": "Fault injected",
   no_messages: "No messages. Connect a FIX client, or run: vnxsim send buy 100 HPG 25000",
   older: "Show older",

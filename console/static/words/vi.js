@@ -235,6 +235,8 @@ export default {
   "note.reject": "Từ chối bản tin",
   "note.news": "Thông báo",
   "note.numbers": "Đặt lại số thứ tự",
+  "note.reset": "Số thứ tự bắt đầu lại từ 1",
+  "note.password": "Đã đổi mật khẩu",
   "note.fault": "Giả lập sự cố",
   no_messages:
     "Chưa có bản tin. Hãy kết nối máy khách FIX, hoặc chạy: vnxsim send buy 100 HPG 25000",
