@@ -1,5 +1,6 @@
 import re
 import shlex
+from typing import get_args
 
 import pytest
 from typer.testing import CliRunner
@@ -9,6 +10,7 @@ from support.web import Api, ask
 from vnxsim.api.app import exchange_app
 from vnxsim.api.routes.metrics import Metrics
 from vnxsim.cli import clock
+from vnxsim.core.events import Event
 from vnxsim.gateway.sessions.faults import FAULT_KINDS
 from vnxsim.gateway.wire.problems import Reason
 from vnxsim.rules.refusal import Code
@@ -91,3 +93,11 @@ def test_every_kind_of_note_in_the_log_has_its_words():
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     written = {f"note.{kind}" for kind in re.findall(r'\.note\(\s*"(\w+)"', source)}
     assert written == {key for key in keys_of("en.js") if key.startswith("note.")}
+
+
+def test_every_event_in_an_orders_life_has_its_words():
+    holds_order = {"order", "buy"}.intersection
+    told = [each for each in get_args(Event) if holds_order(each.__struct_fields__)]
+    kinds = {"received", "sent", "resent", *(each.__struct_config__.tag for each in told)}
+    worded = {key for key in keys_of("en.js") if key.startswith("happened.")}
+    assert worded == {f"happened.{kind}" for kind in kinds}

@@ -254,6 +254,7 @@ export default {
   "happened.accepted": "Accepted",
   "happened.rejected": "Refused",
   "happened.trade": "Traded",
+  "happened.trade_changed": "Trade changed",
   "happened.repriced": "Repriced",
   "happened.replaced": "Amended",
   "happened.cancelled": "Cancelled",

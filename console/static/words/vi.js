@@ -255,6 +255,7 @@ export default {
   "happened.accepted": "Chấp nhận",
   "happened.rejected": "Từ chối",
   "happened.trade": "Khớp",
+  "happened.trade_changed": "Sửa hoặc hủy giao dịch",
   "happened.repriced": "Chuyển thành LO",
   "happened.replaced": "Đã sửa",
   "happened.cancelled": "Đã hủy",
