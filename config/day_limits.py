@@ -6,9 +6,8 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from ..core.commands import Configure, Setup, Step
-from ..core.exchange import Exchange
-from ..core.revisions import REVISION
+from ..core.commands import Setup
+from ..core.exchange import model_exchange
 from ..rules.instrument import Instrument
 from ..rules.market_checks import first_day
 from ..rules.rulebook import Rulebook
@@ -49,8 +48,7 @@ def day_limits(
         coming = listed if listed and listed >= day else None
         terms = {"symbol": str(row), "market": era, "warrant": warrant, "listing_date": coming}
         numbered.append(replace(instrument, **terms))
-    exchange = Exchange()
-    exchange.apply(Step(1, _ANY_DAY_NS, Configure(Setup(eras, tuple(numbered)), REVISION)))
+    exchange = model_exchange(Setup(eras, tuple(numbered)), _ANY_DAY_NS)
     return [
         (
             instrument.symbol,

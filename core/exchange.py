@@ -5,12 +5,13 @@ from typing import Any
 
 from ..rules.times import NEVER
 from . import advertisements, backlog, commands, deals, orders
-from .commands import Step
+from .commands import Setup, Step
 from .controls import instruments, trades
 from .controls import orders as forced
 from .controls.refused import RefusedError
 from .days import listings, schedule
 from .events import CommandRefused, Event
+from .revisions import REVISION
 from .state import State
 
 _HANDLERS: dict[type, Callable[[State, Any], None]] = {
@@ -81,3 +82,10 @@ class Exchange(State):
     def is_open(self) -> bool:
         """Whether any market takes orders or deals now."""
         return any(s.slot.is_open for market in self.markets.values() for s in market.segments)
+
+
+def model_exchange(setup: Setup, time_ns: int) -> Exchange:
+    """One that has just started, with no journal, to try a set-up on."""
+    exchange = Exchange()
+    exchange.apply(Step(1, time_ns, commands.Configure(setup, REVISION)))
+    return exchange

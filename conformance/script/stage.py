@@ -36,9 +36,8 @@ from ...config.settings import (
 )
 from ...config.table_readers import actions_file, instruments_file
 from ...config.table_readers.named_rows import NumberedCells, RowError
-from ...core.commands import Configure, Setup, Step
-from ...core.exchange import Exchange
-from ...core.revisions import REVISION
+from ...core.commands import Setup
+from ...core.exchange import Exchange, model_exchange
 from ...rules.indices import Index
 from ...rules.instrument import Instrument
 from ...rules.instrument_checks import reference_fault
@@ -242,9 +241,8 @@ def _index(words: Words) -> Index:
 
 def _checked(setup: Setup, start_ns: int, line: Line) -> Setup:
     """The core trusts a journal's set-up, but this one may have been edited."""
-    exchange = Exchange()
     with suppress(LookupError, ValueError, ArithmeticError, AssertionError, TypeError):
-        exchange.apply(Step(1, start_ns, Configure(setup, REVISION)))
+        exchange = model_exchange(setup, start_ns)
         if setup.instruments and len(exchange.securities) == len(setup.instruments):
             return setup
     line.fail("its markets and instruments do not fit together; record the scenario again")

@@ -11,9 +11,7 @@ from tempfile import TemporaryDirectory
 from msgspec.structs import replace as changed
 
 from ...config.settings import SessionSettings
-from ...core.commands import Configure, Step
-from ...core.exchange import Exchange
-from ...core.revisions import REVISION
+from ...core.exchange import model_exchange
 from ...journal.text import printable
 from ...rules.scale import outer_price
 from ...rules.times import date_of
@@ -136,8 +134,7 @@ def _login(address: Login, role: Role) -> Login:
 def _check_as_set_up(scenario: Scenario, observer: Callable[[], Initiator]) -> None:
     """What the scenario takes as given must hold. A venue that will not say is trusted."""
     configuration, start_ns = scenario.configuration, scenario.configuration.start_ns(0)
-    model = Exchange()
-    model.apply(Step(1, start_ns, Configure(configuration.setup(date_of(start_ns).year), REVISION)))
+    model = model_exchange(configuration.setup(date_of(start_ns).year), start_ns)
     for symbol in _symbols(scenario) & model.securities.keys():
         security = model.securities[symbol]
         try:

@@ -9,10 +9,9 @@ from msgspec.structs import replace
 from ...config.configuration import Configuration
 from ...config.errors import ConfigError, all_faults
 from ...config.table_readers.bars_file import ADJUSTED, Bar, Bars
-from ...core.commands import Advance, Command, Configure, Execution, Override, Setup, Step
-from ...core.exchange import Exchange
+from ...core.commands import Advance, Command, Execution, Override, Setup, Step
+from ...core.exchange import model_exchange
 from ...core.execution import count_trade
-from ...core.revisions import REVISION
 from ...core.security import Security
 from ...rules.order_checks import check_band
 from ...rules.times import date_of, day_start_ns
@@ -69,9 +68,8 @@ class _Rehearsal:
         actions = tuple(each for each in setup.actions if each.symbol in symbols)
         self._ex_dates = {(action.symbol, action.ex_date) for action in actions}
         self._before: dict[str, tuple[date, int, int]] = {}  # the latest day, its low and its high
-        self._exchange, self._time_ns = Exchange(), started_ns
         setup = replace(setup, instruments=instruments, actions=actions, indices=())
-        self._apply(Configure(setup, REVISION))
+        self._exchange, self._time_ns = model_exchange(setup, started_ns), started_ns
 
     def run(self, day: date) -> Iterator[tuple[str, Day]]:
         exchange = self._exchange
