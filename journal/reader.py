@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast, get_args
 from msgspec import Struct, msgpack
 from msgspec.structs import asdict
 
+from ..core.commands import AnswerDeal, Command, ProposeDeal
 from ..core.events import Event, Trade, TradeChanged
 from ..rules.order import Order
 from . import layout
@@ -96,6 +97,13 @@ def kind_of(entry: Struct) -> str:
 def tags_of(*kinds: type[Struct]) -> list[bytes]:
     """The bytes that a record must hold to have an entry of each kind."""
     return [msgpack.encode(kind.__struct_config__.tag) for kind in kinds]
+
+
+def session_of(command: Command) -> str | None:
+    """The session that sent a request, or that an operator's command names."""
+    if isinstance(command, ProposeDeal | AnswerDeal):
+        return command.party.session
+    return getattr(command, "session", None)
 
 
 def orders_in(entry: object) -> tuple[Order, ...]:

@@ -12,18 +12,9 @@ from ...gateway.wire import versions as msg
 from ...rules.order import Order, OrderType, Side
 from ...rules.scale import outer_price
 from .options import COUNTERPARTY, Options
-from .transcript import Request
+from .transcript import REQUEST_KINDS, Request
 from .verdicts import Instruction
 
-_KINDS: dict[type, str] = {
-    commands.NewOrder: "a new order",
-    commands.CancelOrder: "a cancel",
-    commands.ReplaceOrder: "an amendment",
-    commands.CancelAll: "a mass cancel",
-    commands.ProposeDeal: "a new deal",
-    commands.AnswerDeal: "an answer to a deal",
-    commands.WithdrawDeal: "a deal's withdrawal",
-}
 _HANDL_INST = 21
 _NEW_ID, _LATEST_ID, _ACCOUNT = "<new-id>", "<latest-ClOrdID>", "<your-account>"
 _NOW, _TODAY = "<now>", "<today>"
@@ -38,8 +29,8 @@ class Task:
 
     def fault(self, request: Request) -> str | None:
         """What is wrong with `request` as an answer."""
-        if type(request.command) is not self.kind:
-            return f"that was {_KINDS[type(request.command)]}, not {_KINDS[self.kind]}"
+        if (kind := type(request.command)) is not self.kind:
+            return f"that was {REQUEST_KINDS[kind]}, not {REQUEST_KINDS[self.kind]}"
         if (refusal := request.refusal) is not None:
             return f"the exchange refused it with {refusal}"
         result = _result(request)

@@ -17,10 +17,20 @@ from ...gateway.wire.dictionary import Dictionary
 from ...gateway.wire.fields import Pairs, split_fields
 from ...gateway.wire.message import SOH
 from ...journal.entries import Entry, Note, Received, Resent, Sent
+from ...journal.reader import session_of
 from ...rules.order import whole_number
 from ...rules.refusal import Refusal
 
 T = TypeVar("T")
+REQUEST_KINDS: dict[type, str] = {
+    commands.NewOrder: "a new order",
+    commands.CancelOrder: "a cancel",
+    commands.ReplaceOrder: "an amendment",
+    commands.CancelAll: "a mass cancel",
+    commands.ProposeDeal: "a new deal",
+    commands.AnswerDeal: "an answer to a deal",
+    commands.WithdrawDeal: "a deal's withdrawal",
+}
 
 
 @dataclass(eq=False)
@@ -107,22 +117,6 @@ def is_about(complaint: Said, message: Said) -> bool:
     return False
 
 
-def _sender(command: commands.Command) -> str | None:
-    match command:
-        case commands.ProposeDeal() | commands.AnswerDeal():
-            return command.party.session
-        case (
-            commands.NewOrder()
-            | commands.CancelOrder()
-            | commands.ReplaceOrder()
-            | commands.CancelAll()
-            | commands.WithdrawDeal()
-        ):
-            return command.session
-        case _:
-            return None
-
-
 class Transcript:
     def __init__(self, comp_id: str, dictionary: Dictionary) -> None:
         self.items: list[Item] = []
@@ -143,8 +137,9 @@ class Transcript:
         for entry in entries:
             if isinstance(entry, commands.Step):
                 request = None
-                if _sender(entry.command) == self._comp_id:
-                    request = Request(len(self), entry.command)
+                command = entry.command
+                if type(command) in REQUEST_KINDS and session_of(command) == self._comp_id:
+                    request = Request(len(self), command)
                     self._add(request)
             elif isinstance(entry, Received | Sent | Resent | Note):
                 if entry.session in (self._comp_id, ""):

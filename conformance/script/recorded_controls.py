@@ -7,7 +7,7 @@ import msgspec
 from ...core import commands, events
 from ...core.commands import Command
 from ...gateway.wire.message import to_wire
-from ...journal.reader import kind_of, orders_in
+from ...journal.reader import kind_of, orders_in, session_of
 from ...rules.instrument import Instrument
 from ...rules.order import Order
 from ...rules.scale import Scale, outer_price
@@ -16,9 +16,8 @@ from .words import quote
 
 
 def is_operators_deal(command: Command) -> bool:
-    if isinstance(command, commands.ProposeDeal | commands.AnswerDeal):
-        return command.party.session == CONSOLE_SESSION
-    return isinstance(command, commands.WithdrawDeal) and command.session == CONSOLE_SESSION
+    kinds = (commands.ProposeDeal, commands.AnswerDeal, commands.WithdrawDeal)
+    return isinstance(command, kinds) and session_of(command) == CONSOLE_SESSION
 
 
 def laying_of(command: Command) -> str:

@@ -11,7 +11,7 @@ from ...gateway.desks.dialect import ACCOUNT_TYPES, SIDE_CODES, order_type_codes
 from ...gateway.wire import tags as tag
 from ...gateway.wire.dictionary import dictionary_for
 from ...gateway.wire.fields import split_fields
-from ...journal.reader import kind_of, orders_in
+from ...journal.reader import kind_of, orders_in, session_of
 from ...rules.accounts import investor_of
 from ...rules.scale import Scale, outer_price
 from ...server.controls.answers import BOOK_SESSION, CONSOLE_SESSION
@@ -43,7 +43,7 @@ class Happening:
 
     @property
     def session(self) -> str:
-        return next(iter(_sessions_in(self.step.command)), "")
+        return session_of(self.step.command) or ""
 
     @property
     def request_id(self) -> str:
@@ -55,20 +55,17 @@ def parties_in(command: Command) -> Iterator[str]:
     """Of its sessions, those that a scenario plays. The operator's controls need none."""
     is_deal = isinstance(command, commands.ProposeDeal) or is_operators_deal(command)
     operators = CONSOLE_SESSION if is_deal else BOOK_SESSION
-    return (session for session in _sessions_in(command) if session != operators)
+    sessions = (session_of(command), *_addressees(command))
+    return (session for session in sessions if session is not None and session != operators)
 
 
-def _sessions_in(command: Command) -> tuple[str, ...]:
-    """The sender, then any session that the command is rightly addressed to."""
-    if isinstance(command, commands.ProposeDeal):
-        other = () if command.defect else (command.counterparty.session,)
-        return (command.party.session, *other)
-    if isinstance(command, commands.AnswerDeal):
-        return (command.party.session,)
-    if isinstance(command, commands.Advertise):
-        return (command.session, *(() if command.defect else command.to))
-    session: str | None = getattr(command, "session", None)
-    return () if session is None else (session,)
+def _addressees(command: Command) -> tuple[str, ...]:
+    """The sessions that the command is rightly addressed to."""
+    if isinstance(command, commands.ProposeDeal) and not command.defect:
+        return (command.counterparty.session,)
+    if isinstance(command, commands.Advertise) and not command.defect:
+        return command.to
+    return ()
 
 
 class StepRecorder:
