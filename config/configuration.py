@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
 from time import time_ns
-from typing import Self
+from typing import NoReturn, Self
 
 import msgspec
 from msgspec import structs
@@ -67,6 +67,10 @@ class Configuration:
         holidays = {*public, *exchange.holidays} - set(exchange.open_days)
         closed = tuple(sorted(holidays))
         return Setup(self.markets, self.instruments, self.actions, closed, self.indices)
+
+    def refuse(self, text: str) -> NoReturn:
+        """`text` starts with the key that is wrong."""
+        raise ConfigError(f"{self.source}: {text}") from None
 
     def on_ports(self, fix_port: int | None, http_port: int | None) -> Self:
         """None leaves a port as it is."""

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ..config.configuration import Configuration
 from ..gateway.quickfix.dictionaries import stock_dictionaries
-from .access import refuse_setting
 from .startup import AcceptorFactory, built_in_acceptor, make_acceptor
 
 
@@ -16,20 +15,18 @@ def acceptor_factory(configuration: Configuration) -> AcceptorFactory:
     if configuration.settings.fix.engine == "asyncio":
         return built_in_acceptor
     if find_spec("quickfix") is None:
-        refuse_setting(
-            configuration,
+        configuration.refuse(
             "fix.engine: the extra vnxsim[quickfix] is not installed; in the checkout of vnxsim "
-            'run `pip install ".[quickfix]"` (it compiles for some minutes), or set "asyncio"',
+            'run `pip install ".[quickfix]"` (it compiles for some minutes), or set "asyncio"'
         )
     if stock_dictionaries() is None:
-        refuse_setting(
-            configuration,
+        configuration.refuse(
             "fix.engine: the quickfix module is installed, but not its dictionaries; put "
-            f"QuickFIX's FIX44.xml and the others in {Path(sys.prefix, 'share', 'quickfix')}",
+            f"QuickFIX's FIX44.xml and the others in {Path(sys.prefix, 'share', 'quickfix')}"
         )
     from ..gateway.quickfix.acceptor import QuickFixAcceptor
     from ..gateway.quickfix.binding import is_recent
 
     if not is_recent():
-        refuse_setting(configuration, "fix.engine: the quickfix module must be 1.16 or later")
+        configuration.refuse("fix.engine: the quickfix module must be 1.16 or later")
     return partial(make_acceptor, QuickFixAcceptor)
