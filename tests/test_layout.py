@@ -1,6 +1,7 @@
 import ast
 import re
 import tomllib
+from collections import Counter
 
 import pytest
 
@@ -42,30 +43,42 @@ IMPURE = {
 
 
 def imports(folder):
-    """Each module that the folder's files import, by its full name."""
+    """Each module that the folder's files import, by its full name, after its file."""
     for path in (ROOT / folder).rglob("*.py"):
         package = ["vnxsim", *path.relative_to(ROOT).parts[:-1]]
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name.split(".") for alias in node.names)
+                yield from ((path, alias.name.split(".")) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 base = package[: len(package) - node.level + 1] if node.level else []
                 module = base + (node.module.split(".") if node.module else [])
-                yield from ([*module, alias.name] for alias in node.names)
+                yield from ((path, [*module, alias.name]) for alias in node.names)
 
 
 @pytest.mark.parametrize("folder", PACKAGES)
 def test_a_folder_imports_only_from_the_folders_after_it(folder):
     *parents, name = folder.split("/")
-    order, depth = ORDER["/".join(parents)].split(), len(parents) + 1
-    beside = (each for each in imports(folder) if each[:depth] == ["vnxsim", *parents])
-    assert not {each[depth] for each in beside if len(each) > depth} & {*order[: order.index(name)]}
+    order = ORDER.get("/".join(parents), "").split()
+    assert name in order, f"give {folder} its place in ORDER, and in docs/architecture.md"
+    above = [["vnxsim", *parents, each] for each in order[: order.index(name)]]
+    upward = [
+        f"{path.relative_to(ROOT)} imports {'.'.join(module)}"
+        for path, module in imports(folder)
+        if module[: len(parents) + 2] in above
+    ]
+    assert upward == []
 
 
 @pytest.mark.parametrize("folder", PACKAGES)
 def test_a_folder_says_its_job_and_stays_small(folder):
     assert ast.get_docstring(ast.parse((ROOT / folder / "__init__.py").read_text(encoding="utf-8")))
     assert len(list((ROOT / folder).glob("[!_]*.py"))) <= MOST_MODULES
+
+
+def test_the_tests_mirror_the_folders_and_stay_as_small():
+    assert [folder for folder in PACKAGES if not (ROOT / "tests" / folder).is_dir()] == []
+    sizes = Counter(path.parent for path in (ROOT / "tests").rglob("[!_]*.py"))
+    assert [folder for folder, size in sizes.items() if size > MOST_MODULES] == []
 
 
 def test_every_folder_is_installed_and_type_checked():
@@ -80,7 +93,7 @@ def test_every_folder_is_installed_and_type_checked():
 
 @pytest.mark.parametrize("folder", ["core", "rules"])
 def test_the_engine_has_no_io_clock_or_randomness(folder):
-    assert not IMPURE & {name[0] for name in imports(folder)}
+    assert not IMPURE & {name[0] for _, name in imports(folder)}
 
 
 @pytest.mark.parametrize("folder", ["core", "rules"])

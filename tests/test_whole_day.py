@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support.example_client import Example
+from support.clients.example_client import Example
 from support.files import ROOT, write_config
 from support.installing import Installation
 from support.process import Process, vnxsim

@@ -13,7 +13,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from support.deals import propose_to_operator
+from support.clients.deals import propose_to_operator
 from support.web import Api
 from vnxsim.api.app import exchange_app
 from vnxsim.api.routes.metrics import Metrics

@@ -12,7 +12,7 @@ from random import Random
 
 import pytest
 
-from support.faithful_client import FaithfulClient, check_promises
+from support.clients.faithful_client import FaithfulClient, check_promises
 from support.files import write_config
 from support.journals import audit
 from support.process import VNXSIM, Process

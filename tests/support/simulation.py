@@ -28,8 +28,8 @@ from vnxsim.rules.refusal import Code, Refusal
 from vnxsim.server.sequencer import Sequencer
 from vnxsim.server.startup import assemble, built_in_acceptor
 
+from .clients.faithful_client import FaithfulClient, check_promises
 from .failing_disk import Crash, FailingDisk
-from .faithful_client import FaithfulClient, check_promises
 from .files import write_config
 from .random_flow import OPERATOR
 

@@ -1,5 +1,5 @@
-from support import candidates as broken
-from support.candidates import Sound
+from support.clients import candidates as broken
+from support.clients.candidates import Sound
 from support.sittings import Sitting, sit
 
 # A client, the one step that it must fail, and words of the finding.

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import pytest
 from typer.testing import CliRunner
 
-from support.candidates import Sound
+from support.clients.candidates import Sound
 from support.files import ROOT
 from support.process import VNXSIM, vnxsim
 from support.sittings import junit_properties, port_of

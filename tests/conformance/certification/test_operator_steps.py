@@ -1,4 +1,4 @@
-from support.candidates import Sound
+from support.clients.candidates import Sound
 from support.random_flow import RULEBOOKS
 from support.sittings import Sitting, sit
 from vnxsim.conformance.certification.checklist import checklist

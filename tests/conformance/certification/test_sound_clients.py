@@ -1,6 +1,6 @@
 import re
 
-from support.candidates import Sound
+from support.clients.candidates import Sound
 from support.random_flow import RULEBOOKS
 from support.sittings import Sitting, Unwatched, sit
 

@@ -60,7 +60,7 @@ class Bridge:
         self.ours, self.theirs = [], []
         listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
         listener.settimeout(120)
-        script = ROOT / "tests" / "support" / "quickfix_initiator.py"
+        script = ROOT / "tests" / "support" / "clients" / "quickfix_initiator.py"
         # -P keeps the script's neighbours from hiding modules of the same name.
         command = [sys.executable, "-P", script, version, str(listener.getsockname()[1])]
         output = stack.enter_context(self._output.open("wb"))

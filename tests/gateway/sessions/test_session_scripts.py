@@ -1,7 +1,7 @@
 import pytest
 
+from support.clients.session_scripts import run_script
 from support.files import ROOT, outside_data
-from support.session_scripts import run_script
 from support.sessions import VERSIONS, engine_rig
 
 FOLDER = "session-scripts/fix44"

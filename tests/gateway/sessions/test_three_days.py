@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from support.example_client import Example
+from support.clients.example_client import Example
 from support.files import ROOT
 from support.process import Process, vnxsim
 from support.sessions import entries

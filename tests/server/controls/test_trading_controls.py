@@ -5,7 +5,7 @@ from decimal import Decimal
 import aiohttp
 import pytest
 
-from support.deals import propose_to_operator
+from support.clients.deals import propose_to_operator
 from support.in_process import invoke
 from support.web import Api, ask
 from vnxsim.conformance.simulator import Simulator

@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from itertools import count
 
-from . import fix
+from .. import fix
 
 ORDER_TYPES = {
     "LO": "40=2",

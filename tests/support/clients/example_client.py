@@ -4,8 +4,8 @@ import re
 import subprocess
 import sys
 
-from .files import ROOT
-from .process import wait_for
+from ..files import ROOT
+from ..process import wait_for
 
 
 class Example:

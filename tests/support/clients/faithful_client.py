@@ -5,7 +5,7 @@ It knows only what came over the wire. A broken promise raises `AssertionError`.
 
 from collections import Counter, defaultdict
 
-from . import fix
+from .. import fix
 
 _SESSION_TYPES = {"0", "1", "2", "4", "5", "A"}
 _CHANGED_BY_A_RESEND = {9, 10, 43, 52, 122}

@@ -2,7 +2,7 @@
 
 import re
 
-from . import fix
+from .. import fix
 
 _LINE = re.compile(r"([iIeE])(?:(\d),)?(.*)")
 _TIME = re.compile(r"<TIME([+-]\d+)?>")

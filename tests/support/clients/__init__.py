@@ -1,0 +1,1 @@
+"""Clients that trade with the exchange under test."""
