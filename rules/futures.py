@@ -39,12 +39,17 @@ def contract_code(index: str, maturity: date, rules: Rules) -> str:
     """An index for which the rules have no code gets the older form, with its name."""
     prefix = dict(rules.contract_codes).get(index)
     if prefix is None:
-        return older_code(index, maturity)
+        return _older_code(index, maturity)
     year = _YEAR_CODES[(maturity.year - _YEAR_OF_FIRST_CODE) % len(_YEAR_CODES)]
     return f"{prefix}{year}{_MONTH_CODES[maturity.month - 1]}000"
 
 
-def older_code(index: str, maturity: date) -> str:
+def possible_codes(index: str, maturity: date, rules: Rules) -> tuple[str, str]:
+    """Of a contract that an expiry lists, which takes the first that is free."""
+    return contract_code(index, maturity, rules), _older_code(index, maturity)
+
+
+def _older_code(index: str, maturity: date) -> str:
     return f"{index}F{maturity:%y%m}"
 
 

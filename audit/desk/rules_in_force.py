@@ -8,7 +8,7 @@ from ...core import events
 from ...core.commands import AddInstrument, Configure, Setup, Step
 from ...journal.layout import JournalError
 from ...journal.reader import tags_of
-from ...rules.futures import contract_code, maturities_on, older_code
+from ...rules.futures import maturities_on, possible_codes
 from ...rules.instrument import Future, Instrument
 from ...rules.rulebook import Rulebook
 
@@ -58,7 +58,7 @@ class RulesInForce:
             index, rulebook = future.underlying, self.markets[before.market]
             rules = rulebook.on(day).rules_for(before)
             for maturity in maturities_on(day, rulebook.calendar(self._holidays)):
-                if symbol in (contract_code(index, maturity, rules), older_code(index, maturity)):
+                if symbol in possible_codes(index, maturity, rules):
                     terms = Future(index, maturity)
                     return Instrument(symbol, before.market, None, "future", future=terms)
         raise JournalError(f"the journal has limits for {symbol} on {day}, but nothing listed it")

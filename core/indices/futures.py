@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
-from ...rules.futures import contract_code, final_price, last_trading_day, maturities_on, older_code
+from ...rules.futures import final_price, last_trading_day, maturities_on, possible_codes
 from ...rules.instrument import Future, Instrument
 from ...rules.scale import exact_price, in_points, two_decimals
 from ...rules.times import SECOND_NS
@@ -85,7 +85,7 @@ def successors(state: State) -> Iterator[Instrument]:
             security.history.has_successor, security.history.positions = True, {}
             index = future.underlying
             for maturity in maturities_on(state.today, market.calendar):
-                codes = contract_code(index, maturity, security.rules), older_code(index, maturity)
+                codes = possible_codes(index, maturity, security.rules)
                 symbol = next((code for code in codes if _is_free(state, code)), None)
                 if index in state.indices and symbol and not _lists(state, index, maturity):
                     yield Instrument(
