@@ -11,7 +11,7 @@ from ..core.exchange import model_exchange
 from ..rules.instrument import Instrument
 from ..rules.market_checks import first_day
 from ..rules.rulebook import Rulebook
-from ..rules.scale import outer_price
+from ..rules.scale import optional_price
 from ..rules.times import FIRST_YEAR, to_ns
 from .errors import ConfigError
 
@@ -52,7 +52,7 @@ def day_limits(
     return [
         (
             instrument.symbol,
-            *(p and outer_price(p, s.rules.scale) for p in (s.reference, s.ceiling, s.floor)),
+            *(optional_price(p, s.rules.scale) for p in (s.reference, s.ceiling, s.floor)),
         )
         for instrument, s in zip(instruments, exchange.securities.values(), strict=True)
     ]
