@@ -148,10 +148,9 @@ def changes(before: Tables, after: Tables) -> Iterator[tuple[str, Written | None
 
 
 def changes_in_words(before: Tables, after: Tables) -> str:
-    return ". ".join(
-        f"{key.replace('_', ' ').replace('.', ' ').capitalize().replace('Etf', 'ETF')}: "
-        + " / ".join(" ".join(line.split()) for line in in_words(key, written)).replace(
-            ", / ", ", "
-        )
-        for key, written in changes(before, after)
-    )
+    sentences: list[str] = []
+    for key, written in changes(before, after):
+        name = key.replace("_", " ").replace(".", " ").capitalize().replace("Etf", "ETF")
+        text = " / ".join(" ".join(line.split()) for line in in_words(key, written))
+        sentences.append(f"{name}: {text.replace(', / ', ', ')}")
+    return ". ".join(sentences)
